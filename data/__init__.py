@@ -1,0 +1,1 @@
+"""Bundled cases, their optima, and published dispatches and claims. Files only, no logic."""

@@ -1,0 +1,29 @@
+"""The catalogue of bundled cases."""
+
+import csv
+from importlib.resources import files
+from pathlib import Path
+
+DATA = Path(str(files("pymoo_eld.data")))
+
+
+def bundled_names() -> list[str]:
+    """Every bundled case, by family and then by size."""
+
+    def order(name: str) -> tuple[int, int, str]:
+        return ("eld", "eed", "ded").index(name[:3]), int(name[3:].partition("_")[0]), name
+
+    return sorted((folder.name for folder in (DATA / "cases").iterdir()), key=order)
+
+
+def bundled_folder(name: str) -> Path:
+    return DATA / "cases" / name
+
+
+def recorded_optimum(name: str, demand: object) -> float | None:
+    """The optimum listed for a bundled case. For display only: no method may read it."""
+    with (DATA / "optima.csv").open(encoding="utf-8", newline="") as stream:
+        for row in csv.DictReader(stream):
+            if (row["case"], float(row["demand_mw"]), row["smooth"]) == (name, demand, "no"):
+                return float(row["optimum"])
+    return None
