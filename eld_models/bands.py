@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Bools, Floats
+from .arrays import Bools, Floats, Ints
 from .columns import Zones
 
 
@@ -39,6 +39,15 @@ class Bands:
         """Which entries are bands of their own, not repeats."""
         return np.diff(self.low, axis=0, prepend=-np.inf) > 0
 
+    def within(self, low: Floats, high: Floats) -> "Bands":
+        """The bands inside one window per candidate. Each window must hold an allowed output."""
+        low, high = self.ceiling(low), self.floor(high)
+        return Bands(np.clip(self.low[:, None], low, high), np.clip(self.high[:, None], low, high))
+
+    def of_rows(self, rows: Ints) -> "Bands":
+        """The bands of some candidates, where `within` gave each its own."""
+        return Bands(self.low[:, rows], self.high[:, rows]) if self.low.ndim == 3 else self
+
     def allows(self, outputs: Floats) -> Bools:
         allowed = (outputs >= self.low[0]) & (outputs <= self.high[0])
         for low, high in zip(self.low[1:], self.high[1:], strict=True):
@@ -60,6 +69,9 @@ class Bands:
         return best
 
     def nearest(self, outputs: Floats) -> Floats:
+        if not self.has_gaps:
+            return np.minimum(np.maximum(outputs, self.low[0]), self.high[0])
+        outputs = np.clip(outputs, self.low[0], self.high[-1])
         below, above = self.floor(outputs), self.ceiling(outputs)
         return np.where(outputs - below <= above - outputs, below, above)
 

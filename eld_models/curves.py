@@ -35,9 +35,26 @@ class CostCurves:
         return bool(self.rippled.any())
 
     @cached_property
+    def concave(self) -> Bools:
+        """Which segments are concave over at least two thirds of each arch."""
+        return np.abs(self.valve_e) * self.valve_f**2 > 4 * self.c2
+
+    @cached_property
     def first_segment(self) -> Ints:
         """Each unit's first segment, and then the number of segments."""
         return np.searchsorted(self.unit, np.arange(self.unit[-1] + 2))
+
+    @cached_property
+    def start(self) -> Floats:
+        """Each segment's least output: a breakpoint itself belongs to the segment below."""
+        follows = np.diff(self.unit, prepend=-1) == 0
+        return np.where(follows, np.nextafter(self.p_min, np.inf), self.p_min)
+
+    @cached_property
+    def valve_spacing(self) -> Floats:
+        """MW between valve points. Without ripple, a step that passes the segment's end."""
+        beyond = 2 * (self.p_max - self.p_min) + 1
+        return np.pi / np.maximum(self.rippled * np.abs(self.valve_f), np.pi / beyond)
 
     @cached_property
     def _breakpoints(self) -> list[Floats]:

@@ -29,6 +29,8 @@ class Solution:
         Feasible outputs in table order, one row per hour for a schedule; None if there are none.
     lower_bound
         A proven bound on the optimum, or None.
+    bound_is_optimum
+        Whether some feasible dispatch, this or another, is known to be within 1e-8 of that bound.
     price
         The marginal cost of demand in $/MWh (per hour for a schedule) where it is defined.
     curve
@@ -48,12 +50,22 @@ class Solution:
     curve: Floats | None = field(default=None, repr=False)
     message: str = ""
     proven_infeasible: bool = field(default=False, repr=False)
+    bound_is_optimum: bool = field(default=False, repr=False)
     target_gap: float = field(default=DEFAULT_GAP, repr=False)
 
     def __post_init__(self) -> None:
         if self.assessment is not None and not self.assessment.feasible:
             reason = f"the method's answer is not feasible: {self.assessment.violations[0]}"
             self.__dict__.update(dispatch=None, assessment=None, price=None, message=reason)
+        # The tolerance lets a feasible dispatch undercut a bound that assumes exact balance.
+        if self.lower_bound is not None and 0 < self.lower_bound - self.cost <= self._rounding:
+            self.__dict__.update(lower_bound=self.cost)
+        if self.gap is not None and self.gap <= DEFAULT_GAP:
+            self.__dict__.update(bound_is_optimum=True)
+
+    @property
+    def _rounding(self) -> float:
+        return 1e-7 * max(abs(self.cost), 1) if self.feasible else 0.0
 
     @cached_property
     def assessment(self) -> Assessment | None:

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from . import limits
 from .arrays import Floats, frozen
 from .bands import Bands
-from .columns import COLUMNS, VALVE_COLUMNS, checked_columns
+from .columns import COLUMNS, EMISSION_COLUMNS, VALVE_COLUMNS, checked_columns
+from .curves import EmissionCurves
 from .errors import InputError
 from .fleet import Fleet, gather_fleet
 from .network import Network
@@ -198,6 +199,14 @@ class PowerSystem:
     def smooth(self) -> "PowerSystem":
         """A copy without the valve terms."""
         return self.replace(**dict.fromkeys(VALVE_COLUMNS))
+
+    def require_emissions(self) -> EmissionCurves:
+        if self.fleet.emissions is None:
+            raise InputError(
+                f"{self.name} has no emission curves; they come from the columns "
+                + ", ".join(EMISSION_COLUMNS)
+            )
+        return self.fleet.emissions
 
     def _require_reachable(self, demand: float) -> None:
         least, most = self.demand_range

@@ -1,0 +1,65 @@
+"""The valve-aware repair: units go to the corners of their cost curves, and one closes the balance.
+
+Where a cost curve is concave, an optimum has all units but one on a corner: a valve point, a
+limit, a zone edge or a fuel breakpoint.
+"""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..bands import Bands
+from ..curves import CostCurves
+from ..network import Network
+from ..system import PowerSystem
+from .plain import SETTLED_MW, repair_plain
+from .single import close_with_one_unit
+
+
+def repair_valve(system: PowerSystem, bands: Bands, candidates: Floats, demand: float) -> Floats:
+    """Balance each row inside `bands`, leaving the concave units on corners."""
+    costs, network = system.fleet.costs, system.network
+    outputs = bands.nearest(candidates)
+    below, above = corners_around(costs, bands, outputs)
+    snapped = np.where(outputs - below <= above - outputs, below, above)
+    repaired, closed = close_with_one_unit(network, bands, costs.cost, snapped, demand)
+
+    rows = np.flatnonzero(~closed)
+    if len(rows):
+        own = bands.of_rows(rows)
+        spread = repair_plain(system, own, outputs[rows], demand)
+        rounded = _round_in_merit_order(costs, network, own, spread)
+        rounded, closed = close_with_one_unit(network, own, costs.cost, rounded, demand)
+        repaired[rows] = np.where(closed[:, None], rounded, spread)
+    return repaired
+
+
+def corners_around(costs: CostCurves, bands: Bands, outputs: Floats) -> tuple[Floats, Floats]:
+    """The corners on either side of each allowed output; on a convex curve, the output itself."""
+    if not costs.concave.any():
+        return outputs, outputs
+    segment = costs.segment_at(outputs)
+    origin, spacing = costs.p_min[segment], costs.valve_spacing[segment]
+    valve_point = origin + np.floor((outputs - origin) / spacing) * spacing
+    low, high = bands.around(outputs)
+    low, high = np.maximum(low, costs.start[segment]), np.minimum(high, costs.p_max[segment])
+    if not costs.concave.all():
+        concave = costs.concave[segment]
+        low, high = np.where(concave, low, outputs), np.where(concave, high, outputs)
+    below = np.minimum(np.maximum(valve_point, low), high)
+    return below, np.maximum(np.minimum(valve_point + spacing, high), low)
+
+
+def _round_in_merit_order(
+    costs: CostCurves, network: Network, bands: Bands, outputs: Floats
+) -> Floats:
+    """Round the cheapest units up and the rest down, so that the total barely changes."""
+    below, above = corners_around(costs, bands, outputs)
+    efficiency = network.efficiency(outputs)
+    gain = (above - below) * efficiency
+    price = (costs.cost(above) - costs.cost(below)) / np.maximum(gain, SETTLED_MW)
+    order = price.argsort(axis=1)
+    gain = np.take_along_axis(gain, order, axis=1)
+    needed = ((outputs - below) * efficiency).sum(axis=1, keepdims=True)
+    up = np.empty(outputs.shape, dtype=bool)
+    np.put_along_axis(up, order, gain.cumsum(axis=1) - gain / 2 <= needed, axis=1)
+    return np.where(up, above, below)
