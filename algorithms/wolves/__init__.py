@@ -1,0 +1,1 @@
+"""Grey wolf optimizers as pymoo Algorithms."""

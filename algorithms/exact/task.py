@@ -1,0 +1,172 @@
+"""What one branch and bound minimises, and quadratic estimates that lie below it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pymoo_eld.models import PowerSystem
+from pymoo_eld.models.arrays import Floats, Ints
+from pymoo_eld.models.bands import Bands
+from pymoo_eld.models.curves import CostCurves, EmissionCurves
+from pymoo_eld.models.pieces import Pieces
+
+# Rounding allowed for, as a share of the summed size of all terms: about 450 ulps.
+ROUNDING = 1e-13
+# Below this width in MW a divided difference is noise, and the piece counts as straight.
+_NARROW = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class CostCurve:
+    """The units' costs, plus `tilt` $/MWh on each output.
+
+    Both curves' `estimate` gives rows (v, s, k) such that, t MW into a piece of width w,
+    curve >= v + s t - k t (w - t), with equality at both ends.
+    """
+
+    costs: CostCurves
+    tilt: Floats
+
+    def values(self, outputs: Floats) -> Floats:
+        return self.costs.cost(outputs) + self.tilt * outputs
+
+    def derivatives(self, pieces: Pieces, outputs: Floats) -> tuple[Floats, Floats]:
+        slope = self.costs.slope_on(pieces.segment, outputs, (pieces.low + pieces.high) / 2)
+        return slope + self.tilt[pieces.unit], self.costs.bend_on(pieces.segment, outputs)
+
+    def estimate(self, pieces: Pieces) -> Floats:
+        costs, segment, tilt = self.costs, pieces.segment, self.tilt[pieces.unit]
+        low, high = pieces.low, pieces.high
+        value = costs.cost_on(segment, low) + tilt * low
+        bend = costs.c2[segment]
+        slope = costs.c1[segment] + tilt + bend * (low + high)
+        if costs.has_ripple:
+            # On one arch the ripple lies above its chord by at least k t (w - t), where k is the
+            # smaller of the two values that match the ripple's slope at an end.
+            ends, width = np.array([low, high]), high - low
+            heights = costs.ripple_on(segment, ends)
+            slopes = costs.ripple_slope_on(segment, ends, (low + high) / 2)
+            chord = (heights[1] - heights[0]) / np.where(width > 0, width, 1)
+            bulge = np.minimum(slopes[0] - chord, chord - slopes[1]) / np.maximum(width, _NARROW)
+            slope, bend = slope + chord, bend - np.maximum(bulge, 0)
+        return np.array([value, slope, bend])
+
+    def size(self, reach: Floats) -> float:
+        """The summed size of all terms, for outputs no farther from zero than `reach`."""
+        costs, far = self.costs, reach[self.costs.unit]
+        angle = np.abs(costs.valve_f) * (far + np.abs(costs.p_min))
+        terms = np.abs([costs.c0, costs.c1 * far, costs.c2 * far**2, costs.valve_e * (1 + angle)])
+        largest = np.maximum.reduceat(terms.sum(axis=0), costs.first_segment[:-1])
+        return float(largest.sum() + np.abs(self.tilt) @ reach)
+
+    def signature(self, unit: int) -> bytes:
+        """Equal for units whose curves differ by a constant only."""
+        costs = self.costs
+        rows = slice(*costs.first_segment[unit : unit + 2])
+        shape = (costs.p_min, costs.p_max, costs.c1, costs.c2, costs.valve_e, costs.valve_f)
+        steps = costs.c0[rows] - costs.c0[rows.start]
+        return np.hstack([*(column[rows] for column in shape), steps, self.tilt[unit]]).tobytes()
+
+
+@dataclass(frozen=True, eq=False)
+class EmissionCurve:
+    """The units' emissions times `scale`, with the methods of `CostCurve`."""
+
+    curves: EmissionCurves
+    scale: float = 1.0
+
+    def values(self, outputs: Floats) -> Floats:
+        return self.scale * self.curves.emission(outputs)
+
+    def derivatives(self, pieces: Pieces, outputs: Floats) -> tuple[Floats, Floats]:
+        slope, bend = (
+            self.curves.slope(outputs, pieces.unit),
+            self.curves.bend(outputs, pieces.unit),
+        )
+        return self.scale * slope, self.scale * bend
+
+    def estimate(self, pieces: Pieces) -> Floats:
+        ends, width = np.array([pieces.low, pieces.high]), pieces.high - pieces.low
+        heights = self.curves.emission(ends, pieces.unit)
+        chord = (heights[1] - heights[0]) / np.where(width > 0, width, 1)
+        # The second derivative is monotone, so it is greatest at an end.
+        bend = self.curves.bend(ends, pieces.unit).max(axis=0) / 2
+        return self.scale * np.array([heights[0], chord, bend])
+
+    def size(self, reach: Floats) -> float:
+        curves = self.curves
+        exponent = np.abs(curves.delta) * reach
+        growth = curves.eta * np.exp(np.minimum(exponent, 100)) * (1 + exponent)
+        terms = [curves.em0, curves.em1 * reach, curves.em2 * reach**2, growth]
+        return self.scale * float(np.abs(terms).sum())
+
+    def signature(self, unit: int) -> bytes:
+        curves = self.curves
+        return np.array(
+            [c[unit] for c in (curves.em1, curves.em2, curves.eta, curves.delta)]
+        ).tobytes()
+
+
+Curve = CostCurve | EmissionCurve
+
+
+@dataclass(frozen=True, eq=False)
+class Cap:
+    """Keep the sum of `curve` at or below `limit`. `fallback` is a dispatch that does."""
+
+    curve: EmissionCurve
+    limit: float
+    fallback: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Minimise the sum of `objective` over outputs in `bands` that deliver `demand`."""
+
+    system: PowerSystem
+    bands: Bands
+    demand: float
+    objective: Curve
+    cap: Cap | None = None
+
+    @classmethod
+    def cheapest(cls, system: PowerSystem, cap: Cap | None = None) -> "Task":
+        objective = CostCurve(system.fleet.costs, np.zeros(system.n_units))
+        return cls(system, system.bands, float(system.demands[0]), objective, cap)
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        return Pieces.cut(self.system.fleet.costs, self.bands)
+
+    @cached_property
+    def balance_slack(self) -> float:
+        """The imbalance in MW that rounding can hide. The bound covers dispatches within it."""
+        return ROUNDING * (abs(self.demand) + 4 * float(self._reach.sum()) + 1)
+
+    @cached_property
+    def objective_slack(self) -> float:
+        return ROUNDING * self.objective.size(self._reach)
+
+    @cached_property
+    def cap_slack(self) -> float:
+        return ROUNDING * self.cap.curve.size(self._reach) if self.cap else 0.0
+
+    @cached_property
+    def twin_group(self) -> Ints:
+        """A number per unit, shared by units that can swap outputs with no effect."""
+        network = self.system.network
+        if network.symmetric_b is not None:
+            return np.arange(self.system.n_units)
+        groups: dict[tuple[bytes, ...], int] = {}
+        limits = np.vstack([self.bands.low, self.bands.high, network.b0]).T
+        curves = [self.objective, self.cap.curve] if self.cap else [self.objective]
+        keys = (
+            (own.tobytes(), *(curve.signature(unit) for curve in curves))
+            for unit, own in enumerate(limits)
+        )
+        return np.array([groups.setdefault(key, len(groups)) for key in keys])
+
+    @cached_property
+    def _reach(self) -> Floats:
+        return np.maximum(np.abs(self.bands.low[0]), np.abs(self.bands.high[-1]))

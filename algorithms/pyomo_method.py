@@ -1,0 +1,99 @@
+"""`--method pyomo`: hands the Pyomo model to a general solver, and polishes what comes back."""
+
+import time
+from typing import Any
+
+import numpy as np
+
+from pymoo_eld.models import PowerSystem, Solution, assess, build_pyomo_model
+from pymoo_eld.models.arrays import Floats
+from pymoo_eld.models.pyomo_solvers import SolverError, run_solver
+from pymoo_eld.models.repair.hourly import ScheduleRepair
+from pymoo_eld.models.repair.single import repair_gently
+
+from .exact.price import is_convex, marginal_price
+from .exact.single_hour import polish
+from .exact.task import Task
+
+_HIGHS, _SCIP = "highs", "scip_direct"
+# Pyomo's "scip" wants an executable, while pyscipopt is what comes with this package.
+_ALIASES = {"scip": _SCIP}
+# Solvers meet a cap only to their tolerance; this share above it still passes.
+_CAP_MARGIN = 1e-8
+
+
+def solve_with_pyomo(
+    system: PowerSystem, solver: str | None, gap: float, seconds: float, cap: float | None
+) -> Solution:
+    # Imports are not part of a method's time.
+    import pyomo.environ  # noqa: F401
+
+    start = time.perf_counter()
+    suitable = _suitable_solvers(system, cap)
+    name = suitable[0] if solver is None else _ALIASES.get(solver, solver)
+    advice = f"Solvers that come with this package and would work: {', '.join(suitable)}"
+    if "highs" in name and _HIGHS not in suitable:
+        raise SolverError(
+            f"{name} takes linear and convex quadratic models, and this one is neither. {advice}"
+        )
+    model = build_pyomo_model(system, max_emission=cap)
+    try:
+        report = run_solver(model, name, max(seconds - time.perf_counter() + start, 0.01), gap / 2)
+    except SolverError as error:
+        raise SolverError(f"{error}. {advice}") from None
+
+    dispatch = _polished(system, _outputs(system, model), cap) if report.loaded else None
+    message = "" if report.reason == "convergenceCriteriaSatisfied" else f"{name}: {report.reason}"
+    if dispatch is None:
+        verdict = (
+            "proved that no dispatch is feasible" if report.infeasible else "found no dispatch"
+        )
+        message = f"{name} {verdict} ({report.reason})"
+    elif cap is not None and (assess(system, dispatch).emission or 0) > cap + _CAP_MARGIN * abs(
+        cap
+    ):
+        dispatch, message = None, f"the answer from {name} exceeds the emission cap"
+    price = None
+    if dispatch is not None and not (message or cap or system.is_schedule) and is_convex(system):
+        price = marginal_price(system, system.bands, dispatch)
+    return Solution(
+        system=system,
+        method="pyomo",
+        dispatch=dispatch,
+        seconds=time.perf_counter() - start,
+        lower_bound=None if report.infeasible else report.bound,
+        price=price,
+        message=message,
+        proven_infeasible=report.infeasible,
+        target_gap=gap,
+    )
+
+
+def _suitable_solvers(system: PowerSystem, cap: float | None) -> list[str]:
+    costs = system.fleet.costs
+    bands = system.later_bands if system.is_schedule else system.bands
+    has_binaries = bands.has_gaps or "multi-fuel" in system.features
+    nonlinear = costs.has_ripple or system.network.symmetric_b is not None or cap is not None
+    if nonlinear or (costs.c2 < 0).any() or (has_binaries and costs.c2.any()):
+        return [_SCIP]
+    return [_HIGHS, _SCIP]
+
+
+def _outputs(system: PowerSystem, model: Any) -> Floats:
+    """One row per hour, with each output inside the fuel segment that the solver chose."""
+    outputs = {key: variable.value for key, variable in model.P.items()}
+    costs = system.fleet.costs
+    number = {name: unit for unit, name in enumerate(system.units)}
+    for key, chosen in model.on_segment.items() if "multi-fuel" in system.features else ():
+        if chosen.value > 0.5:
+            segment = costs.first_segment[number[key[-2]]] + key[-1] - 1
+            own = key[:-1] if system.is_schedule else key[0]
+            outputs[own] = min(max(outputs[own], costs.start[segment]), costs.p_max[segment])
+    return np.array(list(outputs.values()), dtype=float).reshape(-1, system.n_units)
+
+
+def _polished(system: PowerSystem, hourly: Floats, cap: float | None) -> Floats:
+    if system.is_schedule:
+        return np.asarray(ScheduleRepair(system, repair_gently)(hourly[None])[0])
+    dispatch: Floats = repair_gently(system, system.bands, hourly, float(system.demands[0]))[0]
+    return polish(Task.cheapest(system), dispatch) if cap is None else dispatch

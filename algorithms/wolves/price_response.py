@@ -1,0 +1,79 @@
+"""What each unit would produce if it were paid a price: the minimiser of cost - price x P."""
+
+import numpy as np
+
+from pymoo_eld.models import PowerSystem
+from pymoo_eld.models.arrays import Floats, expand
+from pymoo_eld.models.bands import Bands
+from pymoo_eld.models.pieces import Pieces
+
+# Convex stretches are sampled at this many points per unit's range.
+_SAMPLES = 512
+_LADDER = np.linspace(0, 1, 9)
+
+
+class PriceResponse:
+    """A table made once from single units' curves. It never scores a whole dispatch."""
+
+    def __init__(self, system: PowerSystem, bands: Bands) -> None:
+        from scipy.optimize import isotonic_regression
+
+        self._network = system.network
+        outputs, slopes = [], []
+        for points, costs in _sampled_curves(system, bands):
+            # Pooling slopes until they rise gives the lower convex hull of the curve.
+            corners, rising = np.array([0]), np.empty(0)
+            if len(points) > 1:
+                steps = np.diff(points)
+                hull = isotonic_regression(np.diff(costs) / steps, weights=steps)
+                corners, rising = hull.blocks, hull.x[hull.blocks[:-1]]
+            outputs.append(points[corners])
+            slopes.append(rising)
+
+        # One sorted array of keys serves all units: unit i's keys lie in [4 i - 2, 4 i + 2].
+        every_slope = np.concatenate([*slopes, [0.0]])
+        self.scale = float(np.median(np.abs(every_slope))) or 1.0
+        self._offsets = 4.0 * np.arange(system.n_units)
+        keys = [np.append(self._squash(own), 1.9) for own in slopes]
+        self._keys = np.concatenate([key + 4.0 * unit for unit, key in enumerate(keys)])
+        self._outputs = np.concatenate(outputs)
+
+    def outputs(self, prices: Floats) -> Floats:
+        """Each unit's best response; `prices` has the units on its last axis."""
+        return self._outputs[np.searchsorted(self._keys, self._squash(prices) + self._offsets)]
+
+    def clearing_price(self, efficiency: Floats, total: float) -> float:
+        """The price at which the responses, weighted by `efficiency`, add up to `total`."""
+        low, high = -1.57, 1.57
+        for _ in range(6):
+            rungs = low + _LADDER * (high - low)
+            prices = self.scale * np.tan(rungs[1:-1, None])
+            rung = int(np.searchsorted(self.outputs(prices * efficiency) @ efficiency, total))
+            low, high = rungs[rung], rungs[rung + 1]
+        return self.scale * float(np.tan((low + high) / 2))
+
+    def _squash(self, prices: Floats) -> Floats:
+        return np.asarray(np.arctan(prices / self.scale))
+
+
+def _sampled_curves(system: PowerSystem, bands: Bands) -> list[tuple[Floats, Floats]]:
+    """Per unit, rising outputs and their costs: all corners, and samples of convex pieces."""
+    costs = system.fleet.costs
+    pieces = Pieces.cut(costs, bands)
+    width, span = pieces.high - pieces.low, bands.high[-1] - bands.low[0]
+    curved = ~costs.concave[pieces.segment] & (costs.c2[pieces.segment] > 0)
+    parts = np.maximum(np.ceil(curved * _SAMPLES * width / np.maximum(span[pieces.unit], 1e-9)), 1)
+    piece, part = expand(parts.astype(np.intp) + 1)
+    points = np.minimum(pieces.low[piece] + part / parts[piece] * width[piece], pieces.high[piece])
+    unit, values = pieces.unit[piece], costs.cost_on(pieces.segment[piece], points)
+    # Where two pieces meet, keep the cheaper point.
+    same = (np.diff(points) < 1e-9) & (np.diff(unit) == 0)
+    falls = values[1:] < values[:-1]
+    keep = ~(np.append(same & falls, False) | np.append(False, same & ~falls))
+    keep[1:] &= ~(keep[:-1] & same)
+    points, values, unit = points[keep], values[keep], unit[keep]
+    distinct = np.append(True, (np.diff(points) > 0) | (np.diff(unit) > 0))
+    cuts = np.flatnonzero(np.diff(unit[distinct])) + 1
+    return list(
+        zip(np.split(points[distinct], cuts), np.split(values[distinct], cuts), strict=True)
+    )
