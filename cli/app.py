@@ -13,7 +13,9 @@ import typer
 from pymoo_eld.models import InputError, InputNote
 
 from .cases import cases
+from .check import check
 from .console import BAD_INPUT, show, tell
+from .solve import solve
 
 app = typer.Typer(
     add_completion=False,
@@ -57,7 +59,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _command in (cases,):
+for _command in (cases, solve, check):
     app.command()(_guarded(_command))
 
 

@@ -1,0 +1,1 @@
+"""Many runs: studies, statistics, plots, reports and the paper."""

@@ -1,0 +1,75 @@
+"""`eld check`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pymoo_eld.algorithms.claims import judge_claim
+from pymoo_eld.algorithms.solving import prove_bound
+from pymoo_eld.models import assess
+from pymoo_eld.models.io.dispatch import read_dispatch
+from pymoo_eld.models.limits import TOLERANCE_MW
+
+from .case_options import Abc, BaseMva, Case, Demand, Loss, Smooth, open_case
+from .console import FAILED, show, show_json
+from .options import AsJson
+from .solution_text import figure_rows, money, show_facts
+
+
+def check(
+    case: Case,
+    dispatch: Annotated[
+        Path, typer.Argument(metavar="DISPATCH", help="A table with the columns unit and p_mw.")
+    ],
+    claimed_cost: Annotated[
+        float | None, typer.Option(help="Compare with the dispatch and with the proven bound.")
+    ] = None,
+    tolerance: Annotated[
+        float, typer.Option(help="The largest violation in MW that passes.")
+    ] = TOLERANCE_MW,
+    demand: Demand = None,
+    loss: Loss = None,
+    base_mva: BaseMva = None,
+    abc: Abc = None,
+    smooth: Smooth = False,
+    as_json: AsJson = False,
+) -> None:
+    """Judge a dispatch: its cost, its loss and every violation."""
+    system = open_case(case, demand, loss, base_mva, abc, smooth)
+    judged = assess(system, read_dispatch(dispatch, system), tolerance)
+    content: dict[str, Any] = {**asdict(judged), "feasible": judged.feasible}
+    rows = [["feasible", "yes" if judged.feasible else "no"], *figure_rows(system, judged)]
+    findings = [str(violation) for violation in judged.violations]
+
+    if claimed_cost is not None:
+        bound = prove_bound(system).lower_bound
+        verdict = judge_claim(system, claimed_cost, judged.cost, bound, tolerance)
+        content |= {
+            "claimed_cost": claimed_cost,
+            "claim_matches": verdict.matches,
+            "claim_below_bound": verdict.below_bound,
+            "lower_bound": bound,
+        }
+        match = "matches" if verdict.matches else "does not match"
+        rows.append(["claimed cost", f"{money(system, claimed_cost)}, which {match} the dispatch"])
+        if bound is not None:
+            rows.append(["proven bound", money(system, bound)])
+        if not verdict.matches:
+            difference = money(system, abs(judged.cost - claimed_cost))
+            findings.append(f"the claim differs from the dispatch's cost by {difference}")
+        if verdict.below_bound:
+            findings.append(
+                "the claim lies below the proven bound: no feasible dispatch on these "
+                "coefficients can have it"
+            )
+
+    if as_json:
+        show_json(content)
+    else:
+        show_facts(rows)
+        for finding in findings:
+            show(f"- {finding}")
+    if findings:
+        raise typer.Exit(FAILED)

@@ -1,0 +1,108 @@
+"""`eld solve`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pymoo_eld.algorithms import solve as solve_system
+from pymoo_eld.algorithms.methods import DEFAULT_EVALS, METHODS
+from pymoo_eld.comparisons.dispatch_plot import plot_solution
+from pymoo_eld.comparisons.figures import require_figure_path
+from pymoo_eld.models import InputError, Solution
+from pymoo_eld.models.io.atomic import write_text
+from pymoo_eld.models.io.dispatch import require_dispatch_path, write_dispatch
+from pymoo_eld.models.problem import REPAIRS
+from pymoo_eld.models.solution import DEFAULT_GAP
+
+from .case_options import Abc, BaseMva, Case, Demand, Loss, Smooth, open_case
+from .console import FAILED, progress_bar, show_json, tell
+from .options import AsJson, Plot, Seed
+from .solution_text import show_solution
+
+
+def solve(
+    case: Case,
+    method: Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")] = "exact",
+    demand: Demand = None,
+    loss: Loss = None,
+    base_mva: BaseMva = None,
+    abc: Abc = None,
+    smooth: Smooth = False,
+    max_emission: Annotated[float | None, typer.Option(help="A cap on the emission.")] = None,
+    seed: Seed = None,
+    evals: Annotated[
+        int | None, typer.Option(help=f"A population method's budget.  [default: {DEFAULT_EVALS}]")
+    ] = None,
+    repair: Annotated[
+        str | None, typer.Option(help=f"A population method's repair: {' or '.join(REPAIRS)}.")
+    ] = None,
+    bound: Annotated[
+        bool, typer.Option(help="After a population method, prove a bound and show the gap.")
+    ] = True,
+    time_limit: Annotated[
+        float | None, typer.Option(help="Seconds.  [default: 60 for exact and pyomo]")
+    ] = None,
+    gap: Annotated[float, typer.Option(help="The relative gap that is optimal.")] = DEFAULT_GAP,
+    solver: Annotated[
+        str | None, typer.Option(help="For pyomo: a solver other than HiGHS or SCIP.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Save the dispatch (.csv, .xlsx) or the result (.json).")
+    ] = None,
+    plot: Plot = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the cheapest dispatch, and its distance from the optimum."""
+    if repair is not None and repair not in REPAIRS:
+        raise InputError(f"unknown repair {repair!r}; choose {' or '.join(REPAIRS)}")
+    system = open_case(case, demand, loss, base_mva, abc, smooth)
+    if out is not None:
+        require_dispatch_path(out)
+        _refuse_to_overwrite_input(out, case, demand, loss)
+    if plot is not None:
+        require_figure_path(plot)
+    with progress_bar(method) as progress:
+        solution = solve_system(
+            system,
+            method,
+            seed=seed,
+            evals=evals,
+            time_limit=time_limit,
+            gap=gap,
+            repair=repair or "auto",
+            bound=bound,
+            solver=solver,
+            max_emission=max_emission,
+            progress=progress,
+        )
+    if as_json:
+        show_json(solution.to_dict())
+    elif solution.feasible:
+        show_solution(solution)
+    if not solution.feasible:
+        tell(f"{solution.status}: {solution.message}")
+        raise typer.Exit(FAILED)
+    if solution.message:
+        tell(f"note: {solution.message}")
+    if out is not None:
+        _save(solution, out)
+    if plot is not None:
+        plot_solution(solution, plot)
+
+
+def _refuse_to_overwrite_input(out: Path, *inputs: str | None) -> None:
+    for given in filter(None, inputs):
+        source = Path(given)
+        own = [source / name for name in ("units.csv", "system.json", "loss_b.csv", "loss_b0.csv")]
+        if out.exists() and out.resolve() in (path.resolve() for path in (source, *own)):
+            raise InputError(f"--out {out} would overwrite the input; choose another name")
+
+
+def _save(solution: Solution, path: Path) -> None:
+    assert solution.dispatch is not None
+    if path.suffix.lower() == ".json":
+        write_text(path, json.dumps({"format_version": 1, **solution.to_dict()}, indent=1) + "\n")
+    else:
+        write_dispatch(path, solution.system, solution.dispatch)
