@@ -4,16 +4,25 @@ from typing import Annotated
 
 import typer
 
-from pymoo_eld.models import InputError, PowerSystem, load_case
+from pymoo_eld.models import PowerSystem, load_case
 
-Case = Annotated[str, typer.Argument(metavar="CASE", help="A bundled name, a folder or a file.")]
+Case = Annotated[
+    str,
+    typer.Argument(
+        metavar="CASE",
+        help="A bundled name, a case folder, or a .csv, .tsv, .txt, .xlsx, .json or MATPOWER file.",
+    ),
+]
 Demand = Annotated[
     str | None,
     typer.Option(metavar="MW", help="Demand; a comma-separated list or a file gives a schedule."),
 ]
-Loss = Annotated[str | None, typer.Option(metavar="FILE", help="Loss coefficients.")]
+Loss = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Loss coefficients: B, then any B0 and B00.")
+]
 BaseMva = Annotated[
-    float | None, typer.Option(help="The base, if the loss coefficients are per unit.")
+    float | None,
+    typer.Option(metavar="MVA", help="The base, if the loss coefficients are per unit."),
 ]
 Abc = Annotated[
     str | None,
@@ -31,9 +40,5 @@ def open_case(
     smooth: bool,
 ) -> PowerSystem:
     """The system that a command's arguments describe."""
-    try:
-        hours = None if demand is None else [float(part) for part in demand.split(",")]
-    except ValueError:
-        raise InputError(f"--demand {demand} is not a number") from None
-    system = load_case(case, demand=hours[0] if hours and len(hours) == 1 else hours)
+    system = load_case(case, demand=demand, loss=loss, base_mva=base_mva, abc=abc)
     return system.smooth() if smooth else system

@@ -1,0 +1,51 @@
+"""`eld export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pymoo_eld.models import InputError
+from pymoo_eld.models.io.writing import save_case
+
+from .case_options import Abc, BaseMva, Case, Demand, Loss, Smooth, open_case
+from .console import tell
+
+_MODEL_SUFFIXES = (".lp", ".mps", ".nl")
+_CASE_SUFFIXES = (".json", ".xlsx")
+
+Destination = Annotated[
+    Path,
+    typer.Argument(
+        metavar="FILE",
+        help="A folder, .json or .xlsx for the case; .lp, .mps or .nl for its Pyomo model.",
+    ),
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace a case that is already there.")]
+
+
+def export(
+    case: Case,
+    file: Destination,
+    demand: Demand = None,
+    loss: Loss = None,
+    base_mva: BaseMva = None,
+    abc: Abc = None,
+    smooth: Smooth = False,
+    force: Force = False,
+) -> None:
+    """Write a case, as a template or a copy, or write its Pyomo model."""
+    suffix = "" if file.is_dir() else file.suffix.lower()
+    if suffix[1:].isalpha() and suffix not in _CASE_SUFFIXES + _MODEL_SUFFIXES:
+        raise InputError(
+            f"cannot write {file}: use .json, .xlsx or a folder name without an extension for the "
+            "case, or .lp, .mps or .nl for its Pyomo model"
+        )
+    system = open_case(case, demand, loss, base_mva, abc, smooth)
+    if suffix in _MODEL_SUFFIXES:
+        from pymoo_eld.models.pyomo_files import write_model
+
+        write_model(system, file)
+    else:
+        save_case(system, file, overwrite=force)
+    tell(f"wrote {file}")

@@ -1,0 +1,132 @@
+"""A units table becomes the columns of a `PowerSystem`."""
+
+import math
+from typing import Any
+
+from ..columns import EMISSION_COLUMNS, RAMP_COLUMNS, REQUIRED_COLUMNS
+from ..errors import InputError
+from .abc_order import cost_columns
+from .grid import Grid, Row
+from .measures import cost_degree, says_heat
+from .messages import note, quoted
+from .numerals import is_number
+from .table import TOTAL, Table
+from .unit_columns import NAME_COLUMNS, UNITS, ZONE_COLUMNS
+from .zone_text import read_zones
+
+_COSTS = ("c0", "c1", "c2")
+
+
+def read_units(grid: Grid, abc: str | None) -> dict[str, Any]:
+    table = Table(grid, UNITS)
+    lettered = table.first_of("a", "b", "c") and not table.first_of(*_COSTS)
+    required = ("p_min", "p_max", *("abc" if lettered else _COSTS))
+    table.require(*required)
+    names = table.first_of(*NAME_COLUMNS)
+    _drop_totals(table, names, required)
+
+    sources = {column: column for column in (*REQUIRED_COLUMNS, *RAMP_COLUMNS, *EMISSION_COLUMNS)}
+    if lettered:
+        sources |= cost_columns(table, abc)
+    elif abc:
+        note(f"{grid.source}: --abc has no effect, since the costs are in columns c0, c1, c2")
+    sources |= _valve_columns(table)
+    sources = {ours: theirs for ours, theirs in sources.items() if theirs in table.columns}
+    _check_cost_measures(table, sources)
+
+    columns: dict[str, Any] = {
+        ours: table.numbers(theirs, optional=ours not in REQUIRED_COLUMNS)
+        for ours, theirs in sources.items()
+    }
+    if "fuel" in table.columns:
+        columns["fuel"] = [table.label(row, "fuel") for row in table.rows]
+    if names:
+        columns["unit"] = _names(table, names, columns)
+    if table.first_of(*ZONE_COLUMNS):
+        columns["zones"] = _zones(table)
+    table.note_unused({*sources.values(), names, "fuel", *ZONE_COLUMNS})
+    return columns
+
+
+def _valve_columns(table: Table) -> dict[str, str]:
+    """Most papers call the valve coefficients e and f, and some d and e."""
+    present = [column for column in ("d", "e", "valve_e", "valve_f") if column in table.columns]
+    if present == ["d", "e"]:
+        note(f"{table.grid.source}: the valve term is |d sin(e (p_min - P))|, as there is no f")
+        return {"valve_e": "d", "valve_f": "e"}
+    if "d" in present or present[:2] == ["e", "valve_e"]:
+        raise InputError(
+            f"{table.grid.source}: cannot tell what column {present[0]} is; name the valve "
+            "coefficients valve_e and valve_f, and remove or rename this one"
+        )
+    return {"valve_e": "e" if "e" in present else "valve_e", "valve_f": "valve_f"}
+
+
+def _check_cost_measures(table: Table, sources: dict[str, str]) -> None:
+    headings = [table.columns[sources[column]] for column in _COSTS]
+    for degree, heading in enumerate(headings):
+        if (stated := cost_degree(heading.measure)) not in (None, degree):
+            raise InputError(
+                f"{table.grid.source}, column {heading.text}: {quoted(heading.measure)} is the "
+                f"unit of c{stated}; cost is c0 + c1 P + c2 P^2"
+            )
+    if any(says_heat(heading.measure) for heading in headings):
+        note(
+            f"{table.grid.source}: the coefficients give heat, so heat is what is minimised; "
+            "multiply them by each unit's fuel price to minimise cost"
+        )
+
+
+def _drop_totals(table: Table, names: str | None, required: tuple[str, ...]) -> None:
+    """A unit may be called Total, so the label alone does not decide."""
+
+    def is_whole(row: Row) -> bool:
+        return all(is_number(table.cell(row, column)) for column in required)
+
+    labelled = [
+        row for row in table.rows if TOTAL.match(str(next(c for c in row.cells if c != "")))
+        or (names and TOTAL.match(str(table.cell(row, names))))
+    ]  # fmt: skip
+    totals = [row for row in labelled if not is_whole(row)]
+    last = table.rows[-1]
+    is_labelled = last in labelled[-1:]
+    if last not in totals[-1:] and (is_labelled or not names or table.cell(last, names) == ""):
+        proof = required if is_whole(last) and not (is_labelled or names) else ("p_max",)
+        if len(table.rows) > 2 and all(_ends_with_sum(table, column) for column in proof):
+            totals.append(last)
+        elif is_labelled:
+            note(f"{table.grid.place(last)}: read as a unit, since its p_max is not the sum")
+    if len(totals) < len(table.rows):
+        table.drop(totals, "totals")
+
+
+def _ends_with_sum(table: Table, column: str) -> bool:
+    try:
+        *above, last = (table.numerals.read(table.cell(row, column)) for row in table.rows)
+    except InputError:
+        return False
+    return math.isclose(sum(above), last, rel_tol=1e-4)
+
+
+def _names(table: Table, column: str, columns: dict[str, Any]) -> list[str]:
+    names: list[str] = []
+    for index, row in enumerate(table.rows):
+        name = table.label(row, column)
+        # Papers print a multi-fuel unit's name on its first segment only.
+        continues = index and columns["p_min"][index] == columns["p_max"][index - 1]
+        if not name and not (continues and "fuel" in columns):
+            raise table.error(row, column, "the name is blank")
+        names.append(name or names[-1])
+    return names
+
+
+def _zones(table: Table) -> list[list[tuple[float, float]]]:
+    zones: list[list[tuple[float, float]]] = [[] for _ in table.rows]
+    for column in filter(table.columns.__contains__, ZONE_COLUMNS):
+        table.check_measure(column)
+        for own, row in zip(zones, table.rows, strict=True):
+            try:
+                own += read_zones(table.cell(row, column), table.numerals)
+            except InputError as error:
+                raise table.error(row, column, str(error)) from None
+    return zones
