@@ -14,7 +14,9 @@ from pymoo_eld.models import InputError, InputNote
 
 from .cases import cases
 from .check import check
+from .compare import compare
 from .console import BAD_INPUT, show, tell
+from .paper import paper
 from .solve import solve
 
 app = typer.Typer(
@@ -59,7 +61,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _command in (cases, solve, check):
+for _command in (cases, solve, check, compare, paper):
     app.command()(_guarded(_command))
 
 

@@ -1,0 +1,1 @@
+"""A study as files for people: tables, plots and one HTML page."""

@@ -1,0 +1,1 @@
+"""Plans trials, runs them on workers, and keeps them in a folder."""

@@ -1,0 +1,75 @@
+"""Runs the trials that a folder lacks, and saves each as it arrives."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from pathlib import Path
+
+from pymoo_eld.algorithms.options import Progress, checked_count
+from pymoo_eld.models import InputError
+
+from .admission import admit, locked
+from .dask_workers import dask_workers
+from .folder import StudyFolder
+from .local_workers import run_locally
+from .plan import Plan
+from .trial import Record, Runner, Task, TrialKey
+
+
+def run_plan(
+    plan: Plan,
+    path: Path,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    announce: Callable[[int, int], None] | None = None,
+) -> StudyFolder:
+    """`announce` is told how many of the plan's trials are saved already, and how many it has."""
+    algorithms = {name: _pickled(name, method.algorithm) for name, method in plan.methods.items()}
+    with _workers(jobs, scheduler) as run, locked(path):
+        store = admit(plan, path)
+        # Seed by seed, so that a study that is cut short is still balanced.
+        tasks = [
+            Task(key, system, algorithms[name], method.repair, plan.evals)
+            for seed in plan.seeds
+            for case, system in plan.cases.items()
+            for name, method in plan.methods.items()
+            if _is_due(store, key := TrialKey(case, name, seed))
+        ]
+        done = plan.size - len(tasks)
+        if announce:
+            announce(done, plan.size)
+
+        def save(record: Record) -> None:
+            nonlocal done
+            store.write_trial(record)
+            done += 1
+            if progress:
+                progress(done / plan.size)
+
+        if tasks:
+            run(tasks, save)
+    return store
+
+
+def _is_due(store: StudyFolder, key: TrialKey) -> bool:
+    """A crash may have been the machine's fault, so it is tried again with the same seed."""
+    return not store.holds(key) or store.read_trial(key).status == "crashed"
+
+
+def _workers(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Runner]:
+    if scheduler is None:
+        count = None if jobs in (None, -1) else checked_count("jobs", jobs)
+        return nullcontext(partial(run_locally, jobs=count))
+    if jobs is not None:
+        raise InputError("give jobs or a scheduler, not both: a cluster has its own workers")
+    return dask_workers(scheduler)
+
+
+def _pickled(name: str, algorithm: object) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(algorithm))
+    except Exception as error:
+        raise InputError(f"the algorithm {name} cannot be copied to workers: {error}") from None
