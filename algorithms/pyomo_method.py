@@ -38,7 +38,9 @@ def solve_with_pyomo(
         )
     model = build_pyomo_model(system, max_emission=cap)
     try:
-        report = run_solver(model, name, max(seconds - time.perf_counter() + start, 0.01), gap / 2)
+        report = run_solver(
+            model, name, max(seconds - time.perf_counter() + start, 0.01), 0.9 * gap
+        )
     except SolverError as error:
         raise SolverError(f"{error}. {advice}") from None
 

@@ -109,10 +109,23 @@ class _Builder:
         rippled = {key: term for key, term in terms.items() if costs.rippled[term[0]]}
         ripple = self._variables("ripple", rippled, "Valve-point cost in $/h", pyo.NonNegativeReals)
         unit_costs: dict[Any, Any] = {key: 0 for key, _ in self._outputs()}
-        above, below = {}, {}
+        squared = {
+            key: term
+            for key, term in terms.items()
+            if not isinstance(term[2], int) and costs.c2[term[0]] > 0
+        }
+        square = self._variables("segment_square", squared, "c2 P² in $/h", pyo.NonNegativeReals)
+        above, below, cones = {}, {}, {}
         for key, (segment, p, burning) in terms.items():
             c0, c1, c2 = (float(c[segment]) for c in (costs.c0, costs.c1, costs.c2))
-            cost = c0 * burning + c1 * p + (c2 * p**2 if c2 else 0)
+            cost = c0 * burning + c1 * p
+            if key in squared:
+                # The same as c2 P² when the binary is 0 or 1, and far tighter in between.
+                cones[key] = c2 * p**2 <= square[key] * burning
+                square[key].setub(c2 * max(p.lb**2, p.ub**2))
+                cost = cost + square[key]
+            elif c2:
+                cost = cost + c2 * p**2
             if key in rippled:
                 # Minimising a variable above both signs gives |sin|, which solvers reject as abs.
                 e, f = float(costs.valve_e[segment]), float(costs.valve_f[segment])
@@ -121,6 +134,7 @@ class _Builder:
                 above[key], below[key] = ripple[key] >= wave, ripple[key] >= -wave
                 cost = cost + ripple[key]
             unit_costs[key[:-1]] += cost
+        self._add("segment_cone", pyo.Constraint, cones, "The square covers c2 P² on its segment")
         self._add("ripple_positive", pyo.Constraint, above, "The ripple covers +e sin")
         self._add("ripple_negative", pyo.Constraint, below, "The ripple covers -e sin")
         self._add("unit_cost", pyo.Expression, unit_costs, "Cost in $/h")

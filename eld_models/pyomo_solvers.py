@@ -2,6 +2,7 @@
 
 import logging
 import math
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,8 +10,8 @@ from typing import Any
 
 from .errors import InputError
 
-# A full log pipe hangs SCIP past any time limit, and its default tolerance hides a gap of 1e-8.
-_SCIP_OPTIONS = {"display/verblevel": 0, "numerics/feastol": 1e-9}
+# SCIP's default tolerance hides a gap of 1e-8; a much smaller one makes it unreliable.
+_SCIP_OPTIONS = {"display/verblevel": 0, "numerics/feastol": 1e-8}
 _OPTIONS: dict[str, dict[str, Any]] = {
     # The default regularisation shifts the optimum of a QP.
     "highs": {"qp_regularization_value": 0},
@@ -97,11 +98,22 @@ def _finite(bound: Any) -> float | None:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Pyomo logs to standard output, where it would spoil --json."""
+    """Discard what Pyomo logs and what solvers print, which would spoil --json.
+
+    Pyomo would send the latter down a pipe that nothing drains while SCIP runs. A full pipe then
+    hangs the solver, past any time limit.
+    """
+    from pyomo.common import tee
+    from pyomo.common.enums import CaptureOutputMode
+
     logger = logging.getLogger("pyomo")
-    level = logger.level
+    level, capture = logger.level, tee.OVERRIDE_CAPTURE_OUTPUT
     logger.setLevel(logging.CRITICAL)
+    tee.OVERRIDE_CAPTURE_OUTPUT = CaptureOutputMode.DISABLE_FD_CAPTURE
+    sys.stdout.flush()
     try:
-        yield
+        with tee.redirect_fd(1, synchronize=False), tee.redirect_fd(2, synchronize=False):
+            yield
     finally:
         logger.setLevel(level)
+        tee.OVERRIDE_CAPTURE_OUTPUT = capture

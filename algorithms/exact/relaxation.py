@@ -11,7 +11,7 @@ from pymoo_eld.models.pieces import Pieces
 from .multiplier import maximise
 from .task import Task
 
-# Stands in for the curvature of a straight or concave piece, which sends it to an end.
+# A piece that bends no more than this is straight or concave, and is least at an end.
 _FLAT = 1e-200
 
 
@@ -95,8 +95,10 @@ class Relaxation:
 
     def minima(self, estimate: Floats) -> tuple[Floats, Floats]:
         """Where on each piece an estimate is least, and its value there."""
-        offset = self.width / 2 - estimate[1] / np.maximum(2 * estimate[2], _FLAT)
-        offset = np.minimum(np.maximum(offset, 0), self.width)
+        _, slope, bend = estimate
+        vertex = self.width / 2 - slope / np.maximum(2 * bend, _FLAT)
+        inside = np.minimum(np.maximum(vertex, 0), self.width)
+        offset = np.where(bend > _FLAT, inside, self.width * (slope < 0))
         return offset, height(estimate, offset, self.width)
 
     def true_values(self, prices: Prices, outputs: Floats) -> Floats:

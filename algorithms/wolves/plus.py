@@ -1,84 +1,91 @@
 """RLGWO+: RLGWO with the changes that take it to the optimum."""
 
-import json
-import os
 from typing import Any
 
 import numpy as np
 
 from pymoo_eld.models import ELDProblem
-from pymoo_eld.models.arrays import Bools, Floats
+from pymoo_eld.models.arrays import Bools, Floats, Ints
 
 from .gwo import N_LEADERS
 from .pack import Pack
 from .price_response import PriceResponse
 from .rlgwo import RLGWO
 
-P = dict(enc=0.1, price=0.35, lo=-4.0, hi=-0.7, lead=0.5, ind=0.7, half=0.3)
-P.update(json.loads(os.environ.get("P", "{}")))
+# The noise on a price, as a share of it, is drawn between these powers of ten.
+_PRICE_NOISE = (-4.0, -0.7)
 
 
 class RLGWOPlus(RLGWO):
-    """`RLGWO` with greedy selection, a pack without duplicates, and two more kinds of move."""
+    """`RLGWO` with greedy selection, a pack free of duplicates, and two more kinds of move.
+
+    A wolf starts from its own place or a leader's, and changes some of its variables: by the
+    difference of two other wolves or, in a single-hour dispatch, to the units' best responses to
+    a price. It takes the same arguments as `RLGWO`.
+    """
+
+    # Shares of the pack. The rest move by a difference.
+    _encircling_share = 0.1
+    _pricing_share = 0.35
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
-        self._response: PriceResponse | None = None
-        self._price = (None, 0.0)
-        if isinstance(problem, ELDProblem) and not problem.system.is_schedule:
-            self._response = PriceResponse(problem.system, problem.system.bands)
-
-    def _best_three(self, seen: Pack) -> Pack:
-        order = seen.ranking()
-        return seen[order[np.argsort(_repeats(seen, order), kind="stable")[:N_LEADERS]]]
-
-    def _survivors(self, moved: Pack) -> Pack:
-        pack, size = self._pack, len(self._pack)
-        both = pack.joined(moved)
-        order = both.ranking()
-        twin = np.empty(len(both), dtype=bool)
-        twin[order] = _repeats(both, order)
-        accepted = (moved.beats(pack) | twin[:size]) & ~twin[size:]
-        return both[np.arange(size) + size * accepted]
+        is_dispatch = isinstance(problem, ELDProblem) and not problem.system.is_schedule
+        self._response = PriceResponse(problem.system) if is_dispatch else None
 
     def _moves(self, guides: Floats) -> Floats:
         random, positions = self.random_state, self._pack.positions
-        size, n = positions.shape
+        size, n_var = positions.shape
+        from_leader = random.random((size, 1)) < 0.5
+        start = np.where(from_leader, guides[random.integers(N_LEADERS, size=size)], positions)
+        target = self._differences(start)
         kind = random.random(size)
-        base = np.where(
-            (random.random(size) < P["lead"])[:, None],
-            guides[random.integers(N_LEADERS, size=size)],
-            positions,
-        )
-        first = random.integers(size, size=size)
-        second = (first + random.integers(1, size, size=size)) % size
-        scale = np.where(random.random(size) < P["half"], 0.5, 1.0)[:, None]
-        target = base + scale * (positions[first] - positions[second])
         if self._response is not None:
-            rows = kind < P["price"]
-            target[rows] = self._responses(int(rows.sum()))
-        share = (1 / n) ** random.random((size, 1)) * 2
-        moved = np.where(random.random((size, n)) < share, target, base)
-        rows = kind > 1 - P["enc"]
-        moved[rows] = self._encircle(guides, positions[rows])
+            pricing = kind < self._pricing_share
+            target[pricing] = self._responses(self._response, int(pricing.sum()))
+
+        # From about two variables to all of them, evenly on a log scale.
+        changing = 2 / n_var ** random.random((size, 1))
+        moved = np.where(random.random((size, n_var)) < changing, target, start)
+        encircling = kind >= 1 - self._encircling_share
+        moved[encircling] = self._encircle(guides, positions[encircling])
         return moved
 
-    def _responses(self, count: int) -> Floats:
+    def _differences(self, start: Floats) -> Floats:
+        """A whole difference leads from valve point to valve point; a half one homes in."""
+        random, positions, size = self.random_state, self._pack.positions, len(start)
+        first = random.integers(size, size=size)
+        second = (first + random.integers(1, size, size=size)) % size
+        scale = np.where(random.random((size, 1)) < 0.3, 0.5, 1.0)
+        return np.asarray(start + scale * (positions[first] - positions[second]))
+
+    def _responses(self, response: PriceResponse, count: int) -> Floats:
+        """Best responses to prices near the one that meets the demand, with loss as at alpha."""
         random, alpha = self.random_state, self._leaders.positions[0]
-        efficiency = self.problem.system.network.efficiency(alpha)
-        key = efficiency.tobytes()
-        if self._price[0] != key:
-            self._price = key, self._response.clearing_price(efficiency, efficiency @ alpha)
-        price = self._price[1]
-        spread = abs(price) * 10 ** random.uniform(P["lo"], P["hi"], (count, 1))
-        noise = random.standard_normal((count, 1)) + random.standard_normal((count, len(alpha))) * (
-            random.random((count, 1)) < P["ind"]
-        )
-        return self._response.outputs((price + spread * noise) * efficiency)
+        prices = response.clearing_prices(alpha)
+        noise = random.standard_normal((count, 1)) + random.standard_normal((count, len(alpha)))
+        spread = 10 ** random.uniform(*_PRICE_NOISE, (count, 1))
+        return response.outputs(prices * (1 + spread * noise))
 
+    def _survivors(self, moved: Pack) -> Pack:
+        """A wolf keeps its place unless the move is better; a duplicate takes any new place."""
+        size, both = len(moved), self._pack.joined(moved)
+        repeats = self._repeats(both, both.ranking())
+        accepted = (self._improves(moved) | repeats[:size]) & ~repeats[size:]
+        return both[np.arange(size) + size * accepted]
 
-def _repeats(pack: Pack, order) -> Bools:
-    cost, violation = pack.cost[order], pack.violation[order]
-    same = (np.abs(cost[1:] - cost[:-1]) <= 1e-12 * np.abs(cost[1:])) & (
-        violation[1:] == violation[:-1]
-    )
-    return np.append(False, same)
+    def _improves(self, moved: Pack) -> Bools:
+        return moved.beats(self._pack)
+
+    def _best_three(self, seen: Pack) -> Pack:
+        order = seen.ranking()
+        distinct_first = np.argsort(self._repeats(seen, order)[order], kind="stable")
+        return seen[order[distinct_first[:N_LEADERS]]]
+
+    def _repeats(self, pack: Pack, order: Ints) -> Bools:
+        """Which points score the same as the one ranked before. That catches swapped twins too."""
+        cost, violation = pack.cost[order], pack.violation[order]
+        repeats = np.zeros(len(pack), dtype=bool)
+        with np.errstate(invalid="ignore"):
+            close = np.abs(np.diff(cost)) <= 1e-12 * np.abs(cost[:-1])
+        repeats[order[1:]] = close & (violation[1:] == violation[:-1])
+        return repeats

@@ -4,7 +4,6 @@ import numpy as np
 
 from pymoo_eld.models import PowerSystem
 from pymoo_eld.models.arrays import Floats, expand
-from pymoo_eld.models.bands import Bands
 from pymoo_eld.models.pieces import Pieces
 
 # Convex stretches are sampled at this many points per unit's range.
@@ -15,12 +14,13 @@ _LADDER = np.linspace(0, 1, 9)
 class PriceResponse:
     """A table made once from single units' curves. It never scores a whole dispatch."""
 
-    def __init__(self, system: PowerSystem, bands: Bands) -> None:
+    def __init__(self, system: PowerSystem) -> None:
         from scipy.optimize import isotonic_regression
 
-        self._network = system.network
+        self._system = system
+        self._fixed_prices: Floats | None = None
         outputs, slopes = [], []
-        for points, costs in _sampled_curves(system, bands):
+        for points, costs in _sampled_curves(system):
             # Pooling slopes until they rise gives the lower convex hull of the curve.
             corners, rising = np.array([0]), np.empty(0)
             if len(points) > 1:
@@ -32,7 +32,7 @@ class PriceResponse:
 
         # One sorted array of keys serves all units: unit i's keys lie in [4 i - 2, 4 i + 2].
         every_slope = np.concatenate([*slopes, [0.0]])
-        self.scale = float(np.median(np.abs(every_slope))) or 1.0
+        self._scale = float(np.median(np.abs(every_slope))) or 1.0
         self._offsets = 4.0 * np.arange(system.n_units)
         keys = [np.append(self._squash(own), 1.9) for own in slopes]
         self._keys = np.concatenate([key + 4.0 * unit for unit, key in enumerate(keys)])
@@ -42,23 +42,36 @@ class PriceResponse:
         """Each unit's best response; `prices` has the units on its last axis."""
         return self._outputs[np.searchsorted(self._keys, self._squash(prices) + self._offsets)]
 
-    def clearing_price(self, efficiency: Floats, total: float) -> float:
-        """The price at which the responses, weighted by `efficiency`, add up to `total`."""
+    def clearing_prices(self, near: Floats) -> Floats:
+        """Each unit's price when the responses meet the demand, with the loss linear at `near`."""
+        network = self._system.network
+        if self._fixed_prices is not None:
+            return self._fixed_prices
+        efficiency = network.efficiency(near)
+        total = efficiency @ near + self._system.demands[0] - network.delivered(near)
         low, high = -1.57, 1.57
         for _ in range(6):
             rungs = low + _LADDER * (high - low)
-            prices = self.scale * np.tan(rungs[1:-1, None])
+            prices = self._scale * np.tan(rungs[1:-1, None])
             rung = int(np.searchsorted(self.outputs(prices * efficiency) @ efficiency, total))
             low, high = rungs[rung], rungs[rung + 1]
-        return self.scale * float(np.tan((low + high) / 2))
+        found: Floats = self._scale * np.tan((low + high) / 2) * efficiency
+        if network.symmetric_b is None:
+            self._fixed_prices = found
+        return found
+
+    def __deepcopy__(self, memo: object) -> "PriceResponse":
+        # save_history copies the algorithm every generation, and the table never changes.
+        return self
 
     def _squash(self, prices: Floats) -> Floats:
-        return np.asarray(np.arctan(prices / self.scale))
+        """Map any price into (-pi/2, pi/2), keeping the order."""
+        return np.asarray(np.arctan(prices / self._scale))
 
 
-def _sampled_curves(system: PowerSystem, bands: Bands) -> list[tuple[Floats, Floats]]:
+def _sampled_curves(system: PowerSystem) -> list[tuple[Floats, Floats]]:
     """Per unit, rising outputs and their costs: all corners, and samples of convex pieces."""
-    costs = system.fleet.costs
+    costs, bands = system.fleet.costs, system.bands
     pieces = Pieces.cut(costs, bands)
     width, span = pieces.high - pieces.low, bands.high[-1] - bands.low[0]
     curved = ~costs.concave[pieces.segment] & (costs.c2[pieces.segment] > 0)

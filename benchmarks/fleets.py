@@ -1,0 +1,80 @@
+"""Random fleets of unlike units, for benchmarks. They stand for no real system."""
+
+import numpy as np
+
+from pymoo_eld.models import PowerSystem
+
+
+def random_fleet(
+    n_units: int,
+    seed: int,
+    *,
+    valves: bool = True,
+    loss: bool = False,
+    zones: bool = False,
+    fuels: bool = False,
+    load: float = 0.6,
+) -> PowerSystem:
+    """Coefficients span those of the 13- and 40-unit systems. `load` places the demand in its range."""
+    random = np.random.default_rng(seed)
+    rows = []
+    for unit in range(1, n_units + 1):
+        low = random.uniform(20, 200)
+        high = low + random.uniform(60, 350)
+        zone = None
+        if zones and random.random() < 0.4:
+            start = random.uniform(low + 5, high - 35)
+            zone = [(start, start + random.uniform(10, 30))]
+        edges = [low, high]
+        if fuels and random.random() < 0.5:
+            edges.insert(1, low + random.uniform(0.3, 0.7) * (high - low))
+        c0, c1, c2 = (
+            random.uniform(100, 900),
+            random.uniform(6, 13),
+            10 ** random.uniform(-3.5, -1.7),
+        )
+        for p_min, p_max in zip(edges, edges[1:], strict=False):
+            shift = random.uniform(0.9, 1.1, 3)
+            rows.append(
+                {
+                    "unit": unit,
+                    "p_min": p_min,
+                    "p_max": p_max,
+                    "c0": c0 * shift[0],
+                    "c1": c1 * shift[1],
+                    "c2": c2 * shift[2],
+                    "valve_e": valves * random.uniform(100, 300),
+                    "valve_f": valves * random.uniform(0.035, 0.098),
+                    "zones": zone,
+                }
+            )
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
+    middle = (sum(columns["p_min"]) + sum(columns["p_max"])) / 2 * n_units / len(rows)
+    b = None
+    if loss:
+        # Positive definite, and scaled to lose about 3 % at half load.
+        factors = random.normal(0.3, 1, (n_units, 5))
+        b = factors @ factors.T + np.diag(random.uniform(1, 5, n_units))
+        b *= 0.03 * n_units**2 / (middle * b.sum())
+    system = PowerSystem(**columns, loss_b=b, demand=middle, name=f"random{n_units}")
+    least, most = system.demand_range
+    return system.replace(demand=least + load * (most - least))
+
+
+def unseen_fleets() -> list[PowerSystem]:
+    """24 fleets that played no part in choosing any default. Keep it so."""
+    fleets = []
+    for index in range(24):
+        size = (10, 25, 50, 100, 150, 200)[index % 6]
+        fleets.append(
+            random_fleet(
+                size,
+                seed=7000 + index,
+                valves=index % 4 != 1,
+                loss=index % 5 < 2,
+                zones=index % 7 < 3,
+                fuels=index // 3 % 2 == 1,
+                load=(0.15, 0.5, 0.85)[(index + index // 6) % 3],
+            )
+        )
+    return fleets
