@@ -65,7 +65,7 @@ def load_case(
     if demand is None and "demand" not in settings:
         raise InputError(f"{source} gives no demand; add --demand MW (demand= in Python)")
     capacity = sum(columns["p_max"])
-    demand = settings["demand"] if demand is None else read_demand(demand, capacity)
+    megawatts = settings["demand"] if demand is None else read_demand(demand, capacity)
 
     if base_mva is not None and loss is None and (is_bundled or not has_loss(parts)):
         raise InputError(
@@ -87,7 +87,7 @@ def load_case(
     with blaming(source if loss is None else f"{source} with {loss}"):
         return PowerSystem(
             **columns,
-            demand=demand,  # type: ignore[arg-type]
+            demand=megawatts,
             name=settings["name"],
             emission_unit=settings.get("emission_unit", ""),
         )

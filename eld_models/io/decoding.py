@@ -21,6 +21,7 @@ _OTHER_FORMATS = {
     b"MATLAB 5.0": "a MATLAB .mat file; save the case as .m with savecase",
 }
 _OPENING_FENCE = re.compile(r"\A\s*```\w*[ \t]*(?=[\r\n])")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _BYTES_SAMPLED = 100_000
 
 
@@ -47,11 +48,11 @@ def decode(content: bytes, source: object) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8" or b"\0" in content:
             raise InputError(f"{source} is not a text file, or is damaged") from None
-        encoding = _code_page(content)
-        text = content.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
-        note(f"{source} is not UTF-8 and was read as {encoding}; check any accents in names")
+        text, encoding = _decode_legacy(content.removeprefix(codecs.BOM_UTF8))
+        note(f"{source} is not valid UTF-8 and was read as {encoding}; check any accents in names")
     if "\0" in text:
-        raise InputError(f"{source} is not a text file, or is damaged")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{source}, line {line}: a NUL character; the file is binary or damaged")
     text, fenced = _OPENING_FENCE.subn("", text.lstrip("\ufeff"))
     if fenced:
         text = text.rstrip().removesuffix("```")
@@ -70,6 +71,21 @@ def _unicode_encoding(content: bytes) -> str:
         if 2 * high_bytes.count(0) > len(high_bytes):
             return encoding
     return "utf-8"
+
+
+def _decode_legacy(content: bytes) -> tuple[str, str]:
+    """The text, and the name of the encoding that was taken."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    sample = text[:_BYTES_SAMPLED]
+    n_stray = len(_STRAY_BYTE.findall(sample))
+    if sum(not letter.isascii() for letter in sample) > 3 * n_stray:
+        mended = _STRAY_BYTE.sub(
+            lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
+            text,
+        )
+        return mended, "UTF-8 with some cp1252"
+    encoding = _code_page(content)
+    return content.decode(encoding, errors="replace"), encoding
 
 
 def _code_page(content: bytes) -> str:

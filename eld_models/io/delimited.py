@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 from ..errors import InputError
-from .file_limits import MAX_COLUMNS, ROWS_SEARCHED_FOR_HEADER, require_within
+from .file_limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, ROWS_SEARCHED_FOR_HEADER, require_within
 from .grid import SPACES, Grid, Row, gather_rows
 from .safe_text import csv_text
 
@@ -18,6 +18,7 @@ Cell = str | float | None
 _WIDE_GAPS = "  "
 _DELIMITERS = ("\t", ";", ",", "|", "&", SPACES, _WIDE_GAPS)
 _CHARACTERS_SAMPLED = 200_000
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _WORD = re.compile(r'"([^"]*)"|((?:\([^()]{0,40}\)|\[[^\[\]]{0,40}\]|[^ \t])+)')
 _RULE = re.compile(r"[-=_+|:\s\u2500-\u257f]{3,}")
 _LATEX = re.compile(r"\\\\|\\(?:hline|toprule|midrule|bottomrule)|\\(?:begin|end)\{.*")
@@ -25,6 +26,7 @@ _EXCEL_HINT = re.compile(r'\A"?sep=.?"?[ \t]*(?=[\r\n])', re.IGNORECASE)
 
 
 def split_text(text: str, source: str, merit: Merit) -> Grid:
+    require_within(source, text.count("\n"), MAX_ROWS, "rows")
     text = _EXCEL_HINT.sub("", text)
 
     def merit_of(delimiter: str) -> tuple[int, ...]:
@@ -40,12 +42,14 @@ def split_text(text: str, source: str, merit: Merit) -> Grid:
     best = max(merits, key=merits.__getitem__)
     if broken and max(merits[best], default=0) <= 0:
         best = broken[0]
+    if best.strip(" "):
+        require_within(source, text.count(best), MAX_CELLS, "cells")
     rows = gather_rows(source, _split(text, source, best, strict=True))
     return Grid(source, rows, "line", SPACES if best == _WIDE_GAPS else best)
 
 
 def _split(text: str, source: str, delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
-    lines = _bounded(io.StringIO(text, newline=""), source, delimiter)
+    lines = _bounded((line[0] for line in _LINE.finditer(text)), source, delimiter)
     if delimiter in ",;\t":
         yield from _split_quoted(lines, source, delimiter, strict)
         return

@@ -28,7 +28,7 @@ DEMANDS = Vocabulary(
     },
 )
 
-_GROUPED = re.compile(r"[1-9]\d{0,2}[, ]\d{3}(?:\.\d+)?")
+_GROUPED = re.compile(r"[1-9]\d{0,2}[, ]\d{3}(?!\d)")
 
 
 def read_demand(demand: Any, capacity: float) -> Any:
@@ -57,8 +57,8 @@ def _from_list(text: str, parts: list[str], capacity: float) -> float | list[flo
     # A pair like 1,263 may also start a list such as 1,263,1,300.
     if (as_one and as_one <= max(2 * capacity, 9999)) or re.search(r",0\d", text):
         raise InputError(
-            "a comma here could part hours, thousands or decimals. Write 1263 for one demand, or "
-            "1.0,263.0 for a schedule"
+            "this could be one number or several hours. Write one demand with no separator "
+            "(1263 or 850.05), and a schedule with decimal points (1.0,263.0)"
         )
     if len(hours) == 2:
         note(f"demand {text} is a schedule of two hours, {hours[0]:g} and {hours[1]:g} MW")

@@ -2,7 +2,6 @@
 
 import os
 import re
-import unicodedata
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -22,7 +21,7 @@ from .messages import listing, quoted
 from .settings import FORMAT_VERSION, require_known_version
 from .table import TOTAL, Table, choose_sheet, note_unread
 from .table_files import read_grids
-from .unit_columns import NAME_COLUMNS, UNITS
+from .unit_columns import NAME_COLUMNS, UNITS, loose_name
 from .vocabulary import Vocabulary
 from .workbook import write_sheets
 
@@ -106,20 +105,15 @@ def read_dispatch(path: str | os.PathLike[str], system: PowerSystem) -> Floats:
     return outputs.reshape(system.shape)
 
 
-def _loosely(name: str) -> str:
-    """A name as it survives a spreadsheet or another operating system."""
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", name).casefold())
-
-
 def _unit_positions(table: Table, column: str, system: PowerSystem) -> list[int]:
     """The unit of each row, once rows of totals have been dropped."""
     exact = {name: position for position, name in enumerate(system.units)}
-    counts = Counter(map(_loosely, exact))
-    loose = {_loosely(name): at for name, at in exact.items() if counts[_loosely(name)] == 1}
+    counts = Counter(map(loose_name, exact))
+    loose = {loose_name(name): at for name, at in exact.items() if counts[loose_name(name)] == 1}
     positions, summaries = [], []
     for row in table.rows:
         name = table.label(row, column)
-        position = exact[name] if name in exact else loose.get(_loosely(name))
+        position = exact[name] if name in exact else loose.get(loose_name(name))
         if position is not None:
             positions.append(position)
         elif TOTAL.match(row.text) or TOTAL.match(name) or _SUMMARY.match(name):
@@ -135,7 +129,7 @@ def _json_dispatch(path: Path, system: PowerSystem) -> Grid:
     content = read_json(path)
     units: Any = list(system.units)
     if isinstance(content, dict):
-        require_known_version(content.get("version"), path)
+        require_known_version(content.get("version", content.get("format_version")), path)
         units, content = content.get("units", units), content.get("dispatch")
     if not isinstance(content, list) or not content:
         raise InputError(f"{path} holds no dispatch")

@@ -56,8 +56,9 @@ def frame_grid(frame: Any) -> Grid:
     """A DataFrame under its column names. NaN is a blank, as it is everywhere in pandas."""
     source = "DataFrame"
     require_within(source, frame.size, MAX_CELLS, "cells")
-    if any(frame.index.names) or frame.index.inferred_type == "string":
-        frame = frame.reset_index(names=None if any(frame.index.names) else "index")
+    named = any(name and name not in frame.columns for name in frame.index.names)
+    if named or (frame.index.name is None and frame.index.inferred_type == "string"):
+        frame = frame.reset_index(allow_duplicates=True)
     header = [
         " ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns
     ]

@@ -1,5 +1,6 @@
 """Finds a table's header among titles, group names and a row of units."""
 
+import re
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
@@ -9,8 +10,8 @@ from .file_limits import ROWS_SEARCHED_FOR_HEADER
 from .grid import SPACES, Grid, Row
 from .measures import caption_measure, looks_like_measure, measure_fault
 from .messages import listing, note, quoted
-from .numerals import is_number
-from .vocabulary import Vocabulary
+from .numerals import is_blank, is_number
+from .vocabulary import Vocabulary, squashed
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,13 @@ class Heading:
 
 def header_position(grid: Grid, vocabulary: Vocabulary) -> int | None:
     """The first row that names most columns, if it names enough."""
-    counts = [
-        0 if any(map(is_number, row.cells)) and count < 3 else count
-        for row in grid.rows[:ROWS_SEARCHED_FOR_HEADER]
-        for count in [vocabulary.count(row)]
-    ]
+
+    def columns_named(row: Row) -> int:
+        count = vocabulary.count(row)
+        # "Demand, 850" is a fact, not a header.
+        return 0 if count < 3 and any(map(is_number, row.cells)) else count
+
+    counts = [columns_named(row) for row in grid.rows[:ROWS_SEARCHED_FOR_HEADER]]
     best = max(counts, default=0)
     return counts.index(best) if best >= vocabulary.least_columns else None
 
@@ -48,12 +51,12 @@ def read_header(grid: Grid, vocabulary: Vocabulary) -> tuple[list[Heading], list
     names = _rejoined(header.cells, vocabulary) if spaced else header.cells
     above = titles[-1].cells if titles and not spaced else []
     below: list[Any] = []
-    if body and _continues_header(body[0], vocabulary):
+    if body and _continues_header(body[0], names, spaced, vocabulary):
         below = _aligned(grid, body[0], names, vocabulary) if spaced else body[0].cells
         body = body[1:]
     headings = [
-        _heading(index, *map(str, cells), vocabulary)
-        for index, cells in enumerate(zip_longest(names, above, below, fillvalue=""))
+        _heading(index, str(text), str(upper), str(lower), vocabulary)
+        for index, (text, upper, lower) in enumerate(zip_longest(names, above, below, fillvalue=""))
     ]
     while not headings[-1].text:
         headings.pop()
@@ -66,7 +69,8 @@ def _heading(position: int, text: str, above: str, below: str, vocabulary: Vocab
     """A merged cell leaves a heading one row up, and a group's name pushes it one row down."""
     column, measure = vocabulary.recognise(text)
     if column is None:
-        for other in (f"{above} {text}", f"{text} {below}", below, "" if text else above):
+        lower = "" if squashed(below) == "mw" else below
+        for other in (f"{above} {text}", f"{text} {lower}", lower, "" if text else above):
             if vocabulary.recognise(other)[0]:
                 text = other.strip()
                 column, measure = vocabulary.recognise(text)
@@ -96,10 +100,15 @@ def _is_one_heading(joined: str, last_word: str, vocabulary: Vocabulary) -> bool
     return measure == last_word.casefold() and vocabulary.recognise(last_word)[0] is None
 
 
-def _continues_header(row: Row, vocabulary: Vocabulary) -> bool:
+def _continues_header(row: Row, names: list[Any], spaced: bool, vocabulary: Vocabulary) -> bool:
+    """Whether a row gives units or more headings. A unit with no usable number must not pass."""
     if any(map(is_number, row.cells)):
         return False
-    return looks_like_measure(row.text) or vocabulary.count(row) >= 2
+    is_label = [not spaced and vocabulary.recognise(name)[0] in vocabulary.labels for name in names]
+    labels = [cell for cell, label in zip(row.cells, is_label, strict=False) if label]
+    others = [str(cell) for cell, label in zip(row.cells, is_label, strict=False) if not label]
+    unnamed = bool(labels) and all(map(is_blank, labels)) and not re.search(r"\d", row.text)
+    return unnamed or looks_like_measure(" ".join(others)) or vocabulary.count(row) >= 2
 
 
 def _aligned(grid: Grid, row: Row, names: list[str], vocabulary: Vocabulary) -> list[str]:

@@ -46,6 +46,14 @@ def read_loss_table(grid: Grid, units: Sequence[str], part: str = "loss_b") -> d
         loss[name] = _shaped(grid, name, rows, values, order)
     if not sections:
         raise InputError(f"{grid.source}: found no loss coefficients")
+    names = set(units)
+    skipped = [
+        quoted(row.text)
+        for row in captions
+        if not PARTS.recognise(row.text)[0] and not names <= set(map(_name, row.cells))
+    ]
+    if skipped:
+        note(f"{grid.source}: skipped {listing(skipped)}")
     return loss
 
 
@@ -70,12 +78,18 @@ def _sections(
         labelled = None if str(cells[0]) in names else PARTS.recognise(cells[0])[0]
         if labelled:
             part = labelled
+            sections.setdefault(part, [])
             captions.append(Row(row.number, cells[:1]))
             cells = _trimmed(cells[1:])
-        if is_caption or not cells:
-            captions.append(Row(row.number, cells))
-        else:
+        # Once the numbers have begun, a row with none is a damaged one unless it is plainly prose.
+        begun = any(sections.values()) and not _is_prose(row.text.split())
+        if is_caption and not begun:
+            captions += [Row(row.number, cells)] if cells else []
+        elif cells:
             sections.setdefault(part, []).append(Row(row.number, cells))
+    for name, rows in sections.items():
+        if not rows:
+            raise InputError(f"{grid.source}: no numbers follow the label {name[5:].upper()}")
     return sections, captions
 
 
@@ -89,7 +103,7 @@ def _trimmed(cells: list[Any]) -> list[Any]:
     """Without the blanks at either end, or the "= [" and "];" of a matrix pasted from code."""
     cells = list(cells)
     for index in {0, 1, 2, len(cells) - 1} & set(range(len(cells))):
-        if isinstance(cells[index], str) and not re.search("[A-Za-z].*[\\])]$", cells[index]):
+        if isinstance(cells[index], str):
             cells[index] = cells[index].strip("=[]; ")
     filled = [index for index, cell in enumerate(cells) if cell != ""]
     return cells[filled[0] : filled[-1] + 1] if filled else []

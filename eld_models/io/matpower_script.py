@@ -30,12 +30,13 @@ _USED = {
 }
 
 _FUNCTION = re.compile(r"function\s+\[?\s*(\w+)\s*\]?\s*=")
-_HARMLESS = re.compile(r"define_constants|\[[\w\s,~]*\]\s*=\s*idx_\w+")
+_HARMLESS = re.compile(r"end|endfunction|define_constants|\[[\w\s,~]*\]\s*=\s*idx_\w+")
 _ASSIGNMENT = re.compile(r"(\w+)(?:\.(\w+))?([.({][^=]*|\s+\([^=]*|\s*)=(?!=)\s*(.*)", re.DOTALL)
 _COLUMNS = re.compile(r"\(\s*([\w:]+)\s*,\s*(\w+|\[[\w\s,]+\])\s*\)\s*")
 _SCALING = re.compile(r"\w+\.\w+\s*(\([^()]*\))\s*\.?([*/])\s*([\w.]+(?:(?<=\d[eE])[-+]\d+)?)")
 _OPENS_BLOCK = re.compile(r"(?:if|for|while|switch|try)\b")
-_ENDS = ("end", "endif", "endfor", "endwhile", "endfunction")
+_STARTS_FUNCTION = re.compile(r"function\b")
+_ENDS = ("end", "endif", "endfor", "endwhile")
 
 
 class CaseScript:
@@ -51,10 +52,10 @@ class CaseScript:
         targets = (_ASSIGNMENT.match(statement.text[:200]) for statement in program)
         self.fields = {target[2] for target in targets if target and target[1] == self._case}
         self._require_fields()
-        self._follow(iter(program[1:] if heading else program))
+        self._follow(iter(program[1:] if _STARTS_FUNCTION.match(program[0].text) else program))
 
     def _require_fields(self) -> None:
-        if not self.fields:
+        if not self.fields - {None}:
             raise InputError(
                 f"{self._source} is not a MATPOWER case of format version 2: it sets neither "
                 "mpc.bus nor mpc.gen"
@@ -68,12 +69,14 @@ class CaseScript:
     def _follow(self, program: Iterator[Statement]) -> None:
         for statement in program:
             text = statement.text
-            if text == "return" or text in _ENDS:
+            if text == "return" or _STARTS_FUNCTION.match(text):
                 break
-            if assignment := _ASSIGNMENT.fullmatch(text):
-                self._assign(statement, assignment)
-            elif text.startswith("if") and self._scalar(text[2:].strip("() \t")) == 0:
+            if _OPENS_BLOCK.match(text):
+                if not text.startswith("if") or self._scalar(text[2:].strip("() \t")) != 0:
+                    raise self._refusal(statement)
                 self._skip_block(program)
+            elif assignment := _ASSIGNMENT.fullmatch(text):
+                self._assign(statement, assignment)
             elif not _HARMLESS.fullmatch(text):
                 raise self._refusal(statement)
         for name in MATRICES:

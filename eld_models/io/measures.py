@@ -54,7 +54,7 @@ def measure_fault(measure: str) -> str:
 
 def cost_degree(measure: str) -> int | None:
     """The power of P that a cost coefficient multiplies, if its measure tells."""
-    text = re.sub(r"[\s^{}()\[\]*·.-]", "", _plain(measure))
+    text = re.sub(r"[\s^{}()\[\]*·.\\-]|(?<=[wh2)])\$", "", _plain(measure))
     if re.search(r"mw(?:hr?)?2|mw(?:hr?)?/?mw|sq", text):
         return 2
     if "mw" in text:

@@ -85,10 +85,7 @@ class Numerals:
 
     def read(self, cell: Any) -> float:
         plain = isinstance(cell, str) and _PLAIN.fullmatch(cell) and not _EITHER_WAY.fullmatch(cell)
-        if plain or isinstance(cell, float):
-            value = float(cell)
-        else:
-            value = self._read_dressed(cell)
+        value = float(cell) if plain or isinstance(cell, float) else self._read_dressed(cell)
         if not math.isfinite(value):
             raise InputError(f"{quoted(cell)} is not a finite number")
         return value

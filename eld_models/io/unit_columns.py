@@ -1,5 +1,7 @@
 """The names under which the columns of a units table are known."""
 
+import re
+import unicodedata
 from itertools import product
 
 from ..columns import COLUMNS
@@ -7,6 +9,12 @@ from .vocabulary import Vocabulary
 
 ZONE_COLUMNS = ("zones", *(f"zones{number}" for number in range(1, 10)))
 NAME_COLUMNS = ("unit", "name", "number")
+
+
+def loose_name(name: str) -> str:
+    """A unit's name as it survives a spreadsheet or another operating system."""
+    plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", plain)
 
 
 def _every(*parts: str) -> str:
@@ -38,7 +46,7 @@ UNITS = Vocabulary(
     kind="units table",
     example=", ".join(COLUMNS),
     least_columns=2,
-    labels=(*NAME_COLUMNS, "fuel"),
+    labels=(*NAME_COLUMNS, "fuel", "status"),
     spellings={
         "unit": "unit units unitname uniti",
         "name": "name generator generators gen generatorname genname generatingunit",
@@ -54,6 +62,7 @@ UNITS = Vocabulary(
         "valve_e": "valvee valveamplitude",
         "valve_f": "valvef f fi fj valvefrequency",
         "fuel": "fuel fueltype fueltypes fuels",
+        "status": "status inservice online",
         "p_prev": _every("p pi pg", "0 o prev previous init initial", "_ i")
         + _every("initial previous", "output power"),
         "ramp_up": _ramp("up", "ur ru"),
@@ -61,7 +70,7 @@ UNITS = Vocabulary(
         **{column: _every(_ZONE_WORDS, column[5:] or "_") for column in ZONE_COLUMNS},
         **{column: column.replace("_", "") for column in COLUMNS if column.startswith("em")},
     },
-    suspect=r".*(?:ramp|valve|prohib|poz|cubic).*|c\d|em.|zone.*|(?:ur|dr)\w?|status|inservice",
+    suspect=r".*(?:ramp|valve|prohib|poz|cubic).*|c\d|em.|zone.*|(?:ur|dr)\w?|n(?:o|umber)ofunits|quantity",
     unrelated=r"[qvt]g?i?(?:min|max)i?|(?:min|max)[qv]|min(?:up|down|dn)(?:time)?|note|notes"
     r"|(?:up|down)time|line|cost|plant|[eb]eta|delta|zeta|date|gain|main|mine|tons?",
 )

@@ -1,20 +1,24 @@
 """A units table becomes the columns of a `PowerSystem`."""
 
 import math
+import re
 from typing import Any
 
 from ..columns import EMISSION_COLUMNS, RAMP_COLUMNS, REQUIRED_COLUMNS
 from ..errors import InputError
+from ..limits import MAX_UNITS
 from .abc_order import cost_columns
+from .file_limits import require_within
 from .grid import Grid, Row
 from .measures import cost_degree, says_heat
 from .messages import note, quoted
 from .numerals import is_number
 from .table import TOTAL, Table
-from .unit_columns import NAME_COLUMNS, UNITS, ZONE_COLUMNS
+from .unit_columns import NAME_COLUMNS, UNITS, ZONE_COLUMNS, loose_name
 from .zone_text import read_zones
 
 _COSTS = ("c0", "c1", "c2")
+_STOPPED = re.compile(r"0(?:\.0)?|no?|false|off.*|out.*|retired|inactive", re.IGNORECASE)
 
 
 def read_units(grid: Grid, abc: str | None) -> dict[str, Any]:
@@ -24,6 +28,9 @@ def read_units(grid: Grid, abc: str | None) -> dict[str, Any]:
     table.require(*required)
     names = table.first_of(*NAME_COLUMNS)
     _drop_totals(table, names, required)
+    n_units = len({str(table.cell(row, names)) for row in table.rows} if names else table.rows)
+    require_within(grid.source, n_units, MAX_UNITS, "units")
+    _require_all_running(table)
 
     sources = {column: column for column in (*REQUIRED_COLUMNS, *RAMP_COLUMNS, *EMISSION_COLUMNS)}
     if lettered:
@@ -46,6 +53,13 @@ def read_units(grid: Grid, abc: str | None) -> dict[str, Any]:
         columns["zones"] = _zones(table)
     table.note_unused({*sources.values(), names, "fuel", *ZONE_COLUMNS})
     return columns
+
+
+def _require_all_running(table: Table) -> None:
+    for row in table.rows if "status" in table.columns else ():
+        if _STOPPED.fullmatch(status := str(table.cell(row, "status"))):
+            problem = f"it says {quoted(status)}, but every unit listed runs; delete the row"
+            raise table.error(row, "status", problem)
 
 
 def _valve_columns(table: Table) -> dict[str, str]:
@@ -83,18 +97,18 @@ def _drop_totals(table: Table, names: str | None, required: tuple[str, ...]) -> 
     def is_whole(row: Row) -> bool:
         return all(is_number(table.cell(row, column)) for column in required)
 
-    labelled = [
-        row for row in table.rows if TOTAL.match(str(next(c for c in row.cells if c != "")))
-        or (names and TOTAL.match(str(table.cell(row, names))))
-    ]  # fmt: skip
-    totals = [row for row in labelled if not is_whole(row)]
+    def is_labelled(row: Row) -> bool:
+        first = next(cell for cell in (*row.cells, "?") if cell != "")
+        return any(TOTAL.match(str(cell)) for cell in (first, names and table.cell(row, names)))
+
+    totals = [row for row in table.rows if is_labelled(row) and not is_whole(row)]
     last = table.rows[-1]
-    is_labelled = last in labelled[-1:]
-    if last not in totals[-1:] and (is_labelled or not names or table.cell(last, names) == ""):
-        proof = required if is_whole(last) and not (is_labelled or names) else ("p_max",)
+    labelled = is_labelled(last)
+    if last not in totals[-1:] and (labelled or not names or table.cell(last, names) == ""):
+        proof = required if is_whole(last) and not (labelled or names) else ("p_max",)
         if len(table.rows) > 2 and all(_ends_with_sum(table, column) for column in proof):
             totals.append(last)
-        elif is_labelled:
+        elif labelled:
             note(f"{table.grid.place(last)}: read as a unit, since its p_max is not the sum")
     if len(totals) < len(table.rows):
         table.drop(totals, "totals")
@@ -117,6 +131,11 @@ def _names(table: Table, column: str, columns: dict[str, Any]) -> list[str]:
         if not name and not (continues and "fuel" in columns):
             raise table.error(row, column, "the name is blank")
         names.append(name or names[-1])
+    # A stray no-break space must not turn one unit's segments into two units unnoticed.
+    spellings: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        if (twin := spellings.setdefault(loose_name(name), name)) != name:
+            note(f"{table.grid.source}: {twin!a:.60} and {name!a:.60} are taken as two units")
     return names
 
 

@@ -11,6 +11,7 @@ from ..system import PowerSystem
 from .atomic import write_text
 from .case_parts import FOLDER_FILES, folder_files
 from .delimited import Cell, join_rows
+from .file_limits import MAX_COLUMNS
 from .json_files import json_text
 from .per_unit import MAX_PLAUSIBLE_LOSS_SHARE, loss_share
 from .settings import FORMAT_VERSION
@@ -50,7 +51,7 @@ def save_case(
         files = {f"{name}.csv": join_rows(rows) for name, rows in _tables(content).items()}
         _write_folder(target, {**files, "system.json": json_text(settings)})
     elif suffix == ".json":
-        loss = {part: content[part] for part in ("loss_b", "loss_b0") if part in content}
+        loss = {key: value for key, value in content.items() if key in ("loss_b", "loss_b0")}
         write_text(target, json_text({**settings, "units": _records(content), **loss}))
     else:
         sheets = _tables(content)
@@ -91,8 +92,8 @@ def _tables(content: dict[str, Any]) -> dict[str, Rows]:
     if "loss_b" in content:
         tables["loss_b"] = content["loss_b"]
     if "loss_b0" in content:
-        # A column, since a row could be wider than a sheet.
-        tables["loss_b0"] = [[value] for value in content["loss_b0"]]
+        b0 = content["loss_b0"]
+        tables["loss_b0"] = [b0] if len(b0) <= MAX_COLUMNS else [[value] for value in b0]
     return tables
 
 
