@@ -1,9 +1,12 @@
 """`compare`: repeated trials of several methods on several cases."""
 
+import warnings
 from pathlib import Path
 
 from pymoo_eld.algorithms.methods import DEFAULT_EVALS
 from pymoo_eld.algorithms.options import Progress
+from pymoo_eld.models import InputNote
+from pymoo_eld.models.io.safe_text import printable
 from pymoo_eld.models.problem import DEFAULT_REPAIR
 
 from .study import Study
@@ -62,8 +65,13 @@ def compare(
     """
     plan = Plan(named_cases(cases), named_methods(methods, repair), trials, evals, seed)
     if out is None:
-        return Study._temporary(lambda folder: run_plan(plan, folder, jobs, scheduler, progress))
-    run_plan(plan, Path(out), jobs, scheduler, progress)
-    study = Study(out)
-    study.write_report()
+        study = Study._temporary(lambda folder: run_plan(plan, folder, jobs, scheduler, progress))
+    else:
+        run_plan(plan, Path(out), jobs, scheduler, progress)
+        study = Study(out)
+        study.write_report()
+    crashes = study.trials.query("status == 'crashed'")
+    for method, messages in crashes.groupby("method", sort=False)["message"]:
+        note = f"{len(messages)} of the trials of {method} crashed; the first: {messages.iloc[0]}"
+        warnings.warn(printable(note), InputNote, stacklevel=2)
     return study

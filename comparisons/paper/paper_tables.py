@@ -99,9 +99,9 @@ def _rerun_table(case: str, system: PowerSystem | None, summary: list[dict[str, 
         "Best",
         "Mean",
         "Worst",
-        "Gap %",
+        "Gap (%)",
         "Hits",
-        "Time s",
+        "Time (s)",
         "Replacements",
     ]
     bound = summary[0]["lower_bound"] if summary else None
@@ -117,7 +117,7 @@ def _rerun_table(case: str, system: PowerSystem | None, summary: list[dict[str, 
         kind = "optimum" if summary[0]["bound_is_optimum"] else "bound"
         note = (
             f"Proven {kind}: {cells.cost(bound)}, which rests on {_RESTS_ON[case]}. Measured hits "
-            "are on that optimum; claimed hits are on the method's own best, and claimed times "
+            "are on that optimum; claimed hits are as printed, and claimed times "
             "come from other machines. Gap, time and leader replacements are means per trial."
         )
     return Table(f"{case}: the rerun and the claims, in $/h", headers, rows, note, left=(0, 1))

@@ -16,7 +16,9 @@ def cost(value: float | None) -> str:
 
 def percent(gap: float | None) -> str:
     """A gap in per cent. One that is smaller than the bound's own precision is 0."""
-    return "0" if gap is not None and gap <= DEFAULT_GAP else number(gap and 100 * gap, ".3g")
+    if gap is None:
+        return MISSING
+    return "0" if gap <= DEFAULT_GAP else f"{100 * gap:#.3g}".rstrip(".")
 
 
 def share(count: int | None, total: int) -> str:

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _LINES = ("-", "--", "-.", ":")
 _CURVE_POINTS = 300
-_FLOOR = f"Gaps below {100 * DEFAULT_GAP:g} % are drawn at that level."
+_ROOMY_TICKS = 25
+_FLOOR = f"Gaps below {100 * DEFAULT_GAP:f} % are drawn at that level."
 
 
 class CasePlots:
@@ -56,7 +57,11 @@ class CasePlots:
                 "The final gaps of the feasible trials. Whiskers reach the last trial within 1.5 "
                 f"interquartile ranges. {_FLOOR}",
             ),
-            "time-hits": (self._time_and_hits, "The mean time of a feasible trial, and the hits."),
+            "time-hits": (
+                self._time_and_hits,
+                "The mean time of a feasible trial, and the number of "
+                + ("hits." if self._proven else "feasible trials."),
+            ),
             "dispatch": (
                 self._dispatch,
                 f"The best dispatch of all trials: {cells.cost(best['cost'])}, by "
@@ -83,7 +88,12 @@ class CasePlots:
         axes.set(xlabel="Evaluations", xlim=(0, self._store.evals), title=label(self._case, 60))
         self._gap_axis(axes)
         columns = 1 + len(names) // 16
-        axes.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
+        legend = axes.legend(
+            lines, [""] * len(names), loc="upper left", bbox_to_anchor=(1, 1), ncols=columns
+        )
+        # Given as labels, names that start with an underscore could be dropped.
+        for text, name in zip(legend.get_texts(), names, strict=True):
+            text.set_text(name)
 
     def _boxes(self, figure: "Figure") -> None:
         axes, names = figure.subplots(), []
@@ -133,30 +143,35 @@ class CasePlots:
     def _dispatch(self, figure: "Figure") -> None:
         key = TrialKey(self._case, self._best["method"], int(self._best["seed"]))
         dispatch = np.array(self._store.read_trial(key).dispatch)
-        draw_dispatch(figure.subplots(), self._store.read_system(self._case), dispatch)
+        axes, system = figure.subplots(), self._store.read_system(self._case)
+        draw_dispatch(axes, system, dispatch)
+        if len(axes.get_xticks()) > _ROOMY_TICKS:
+            axes.tick_params("x", labelsize=6)
         figure.suptitle(f"{label(self._case, 40)}: the best dispatch, by {label(key.method)}")
 
     def _gap_axis(self, axes: "Axes") -> None:
-        from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+        from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
         axes.set_yscale("log")
         low, high = axes.get_ylim()
-        if high < 10 * low:
-            # A narrow range would hold too few labelled ticks to read.
-            middle = np.sqrt(low * high)
-            low, high = axes.set_ylim(middle / 3.2, middle * 3.2)
+        # Powers of ten alone would leave a narrow range with too few ticks to read.
         if high < 1000 * low:
-            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            wide = high > 6 * low
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if wide else MaxNLocator(6))
+            axes.yaxis.set_minor_locator(NullLocator())
         # The default labels are mathematics, which the style turns off to keep names as text.
-        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.yaxis.set_major_formatter(lambda value, _: _decimal(value))
         axes.set_ylabel(f"Gap to the {self._target} (%)")
         axes.grid(axis="y", color="0.92")
         axes.set_axisbelow(True)
         if self._proven and low < (level := 100 * HIT_GAP) < high:
             axes.axhline(level, color="0.4", lw=0.7, ls=(0, (6, 4)))
             place = axes.get_yaxis_transform()
-            axes.text(1, level, "hit", transform=place, ha="right", va="bottom", color="0.4")
+            axes.text(0.005, level, "hit", transform=place, va="bottom", color="0.4")
+
+
+def _decimal(value: float) -> str:
+    return np.format_float_positional(value, precision=6, fractional=False, trim="-")
 
 
 def _drawn(gaps: Floats) -> Floats:

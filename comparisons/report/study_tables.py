@@ -48,7 +48,7 @@ def _overview_cell(row: dict[str, Any]) -> str:
 def case_table(results: Results, case: str) -> Table:
     summary = results.summary_of(case)
     system = results.store.read_system(case)
-    headers = ["Method", "Best", "Mean", "Worst", "Std", "Gap %", "Hits", "Feasible", "Time s"]
+    headers = ["Method", "Best", "Mean", "Worst", "Std", "Gap (%)", "Hits", "Feasible", "Time (s)"]
     rows = [
         [
             row["method"],
@@ -147,4 +147,4 @@ def case_in_words(results: Results, case: str) -> str:
     if system.is_schedule:
         demand = cells.plural(len(system.demands), "hour")
     features = ", ".join(feature for feature in system.features if feature != "schedule")
-    return f"{size} and {demand}{f', with {features}' if features else ''}."
+    return f"{size} and {demand}{f' ({features})' if features else ''}."

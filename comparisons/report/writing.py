@@ -94,10 +94,12 @@ def _scope(results: Results) -> str:
 
 
 def _csv(frame: pd.DataFrame) -> str:
-    inert = frame.copy()
-    for name in frame.select_dtypes(exclude=["number", "bool", "boolean"]):
-        inert[name] = frame[name].map(lambda text: csv_text(printable(text)), na_action="ignore")
-    return inert.to_csv(index=False, lineterminator="\n")
+    def inert(cell: object) -> object:
+        return csv_text(printable(cell)) if isinstance(cell, str) else cell
+
+    texts = frame.select_dtypes(exclude=["number", "bool", "boolean"])
+    safe = frame.assign(**{name: frame[name].map(inert) for name in texts.columns})
+    return safe.to_csv(index=False, lineterminator="\n")
 
 
 def _write_plots(results: Results, case: str) -> list[dict[str, str]]:

@@ -4,9 +4,11 @@ A pickle would not do: equal objects can pickle differently, and an imported cla
 name alone, so an edit to its code would pass unnoticed.
 """
 
+import dis
 import hashlib
 import sys
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -35,19 +37,22 @@ def parameters_of(algorithm: Any) -> dict[str, str]:
     }
 
 
-def _parts(value: Any, seen: dict[int, Any]) -> Iterator[str]:
-    if isinstance(value, _SCALARS):
-        yield ascii(value)
-    elif isinstance(value, np.ndarray) and value.dtype != object:
-        yield f"{value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
-    elif isinstance(value, set | frozenset):
-        yield from sorted("".join(_parts(member, dict(seen))) for member in value)
-    elif isinstance(value, tuple) or id(value) not in seen:
-        # Holding the object keeps its id from being given to another.
-        seen[id(value)] = value
-        for member in _members(value):
-            yield from _parts(member, seen)
-        yield "end"
+def _parts(root: Any, seen: dict[int, Any]) -> Iterator[str]:
+    waiting = [root]
+    while waiting:
+        value = waiting.pop()
+        if isinstance(value, _SCALARS):
+            yield ascii(value)
+        elif isinstance(value, np.ndarray) and value.dtype != object:
+            yield f"{value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
+        elif isinstance(value, set | frozenset):
+            yield from sorted("".join(_parts(member, dict(seen))) for member in value)
+        elif isinstance(value, tuple) or id(value) not in seen:
+            # Holding the object keeps its id from being given to another.
+            seen[id(value)] = value
+            members = _members(value)
+            yield f"[{len(members)}]"
+            waiting += members
 
 
 def _members(value: Any) -> list[Any]:
@@ -68,10 +73,17 @@ def _members(value: Any) -> list[Any]:
     if isinstance(value, property):
         return [value.fget]
     if isinstance(value, FunctionType | type):
-        if str(value.__module__).partition(".")[0] in _LIBRARIES:
+        if _package(value) in _LIBRARIES:
             return [value.__qualname__]
         return _class_members(value) if isinstance(value, type) else _function_members(value)
-    return [type(value), getattr(value, "__name__", None), getattr(value, "__dict__", None)]
+    # A logger, a file or a lock holds the state of the session, not of the algorithm.
+    opaque = _package(type(value)) in sys.stdlib_module_names - {"builtins", "types", "argparse"}
+    state = None if opaque else getattr(value, "__dict__", None)
+    return [type(value), getattr(value, "__name__", None), state]
+
+
+def _package(defined: Any) -> str:
+    return str(defined.__module__).partition(".")[0]
 
 
 def _class_members(own: type) -> list[Any]:
@@ -86,7 +98,9 @@ def _class_members(own: type) -> list[Any]:
 def _function_members(own: FunctionType) -> list[Any]:
     """Its code and defaults, and the constants, functions and classes that it reads outside."""
     outside = [own.__globals__.get(name) for name in _names_read(own.__code__)]
-    outside += [cell.cell_contents for cell in own.__closure__ or ()]
+    for cell in own.__closure__ or ():
+        with suppress(ValueError):  # Its variable has no value yet.
+            outside.append(cell.cell_contents)
     # Lists and other objects outside may be logs or caches, which change from run to run.
     fixed = [item for item in outside if isinstance(item, (*_SCALARS, tuple, FunctionType, type))]
     return [own.__code__, own.__defaults__, own.__kwdefaults__, fixed]
@@ -94,4 +108,5 @@ def _function_members(own: FunctionType) -> list[Any]:
 
 def _names_read(code: CodeType) -> list[str]:
     inner = [constant for constant in code.co_consts if isinstance(constant, CodeType)]
-    return [*code.co_names, *(name for nested in inner for name in _names_read(nested))]
+    names = [step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"]
+    return names + [name for nested in inner for name in _names_read(nested)]

@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+import uuid
 import warnings
 from concurrent.futures import BrokenExecutor
 from contextlib import closing
@@ -44,7 +45,9 @@ def _until_a_worker_dies(tasks: list[Task], save: Save, workers: int) -> list[Ta
             batch_size=1,
             max_nbytes=None,
             initializer=_serve,
-            initargs=(os.getpid(),),
+            # joblib reuses idle workers unless these change, and those would hold on to the old
+            # code of a module that a notebook has reloaded.
+            initargs=(os.getpid(), uuid.uuid4()),
         )
         try:
             with closing(pool(delayed(run_trial)(task) for task in tasks)) as records:
@@ -56,7 +59,7 @@ def _until_a_worker_dies(tasks: list[Task], save: Save, workers: int) -> list[Ta
     return list(left.values())
 
 
-def _serve(parent: int) -> None:
+def _serve(parent: int, _pool: uuid.UUID) -> None:
     """Leave Ctrl-C to the parent, and do not outlive a parent that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

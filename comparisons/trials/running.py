@@ -12,6 +12,7 @@ from .admission import admit, locked
 from .dask_workers import dask_workers
 from .folder import StudyFolder
 from .local_workers import run_locally
+from .parcel import Parcel
 from .plan import Plan
 from .trial import Record, Runner, Task, TrialKey
 
@@ -25,7 +26,7 @@ def run_plan(
     announce: Callable[[int, int], None] | None = None,
 ) -> StudyFolder:
     """`announce` is told how many of the plan's trials are saved already, and how many it has."""
-    algorithms = {name: _pickled(name, method.algorithm) for name, method in plan.methods.items()}
+    algorithms = {name: Parcel(name, method.algorithm) for name, method in plan.methods.items()}
     with _workers(jobs, scheduler) as run, locked(path):
         store = admit(plan, path)
         # Seed by seed, so that a study that is cut short is still balanced.
@@ -64,12 +65,3 @@ def _workers(jobs: int | None, scheduler: str | None) -> AbstractContextManager[
     if jobs is not None:
         raise InputError("give jobs or a scheduler, not both: a cluster has its own workers")
     return dask_workers(scheduler)
-
-
-def _pickled(name: str, algorithm: object) -> bytes:
-    import cloudpickle
-
-    try:
-        return bytes(cloudpickle.dumps(algorithm))
-    except Exception as error:
-        raise InputError(f"the algorithm {name} cannot be copied to workers: {error}") from None

@@ -2,17 +2,21 @@
 
 import platform
 import random
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from pymoo_eld.algorithms.population import run_population
 from pymoo_eld.models import ELDProblem, PowerSystem
+
+from .parcel import Parcel
 
 Outcome = Literal["feasible", "infeasible", "crashed"]
 
@@ -28,11 +32,9 @@ class TrialKey(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`algorithm` is pickled, so that a worker that cannot load it reports a crashed trial."""
-
     key: TrialKey
     system: PowerSystem
-    algorithm: bytes
+    algorithm: Parcel
     repair: str | None
     evals: int
 
@@ -75,15 +77,15 @@ def crashed(task: Task, reason: str = "its worker process died") -> Record:
 
 def run_trial(task: Task) -> Record:
     """Run the trial. An algorithm's error becomes a crashed record; Ctrl-C is passed on."""
-    import cloudpickle
-
     key = task.key
     try:
-        problem, algorithm = ELDProblem(task.system, task.repair), cloudpickle.loads(task.algorithm)
+        problem, algorithm = ELDProblem(task.system, task.repair), task.algorithm.open()
         with _repeatable(key.seed):
             run = run_population(problem, algorithm, key.method, seed=key.seed, evals=task.evals)
     except (Exception, SystemExit) as error:
-        return crashed(task, f"{type(error).__name__}: {error}")
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{Path(place.filename).name}, line {place.lineno}"
+        return crashed(task, f"{type(error).__name__} in {where}: {error}")
     if run.interrupted:
         raise KeyboardInterrupt
     solution = run.solution

@@ -1,0 +1,107 @@
+"""Real worker processes, through joblib and through a Dask scheduler on loopback."""
+
+import importlib
+import os
+import random
+import socket
+import sys
+
+import numpy as np
+import pytest
+from distributed import LocalCluster
+from pymoo.core.population import Population
+
+from pymoo_eld.algorithms import GWO
+from pymoo_eld.comparisons.trials import dask_workers
+from pymoo_eld.models import InputError
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        processes=True,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "allowed_failures": 0},
+        silence_logs=60,
+    ) as started:
+        yield started
+
+
+@pytest.fixture(params=["joblib", "dask"])
+def workers(request):
+    if request.param == "joblib":
+        return {"jobs": 2}
+    return {"scheduler": request.getfixturevalue("cluster").scheduler_address}
+
+
+def test_results_do_not_depend_on_the_workers(tmp_path, run, workers):
+    class GlobalDice(GWO):
+        def _infill(self):
+            shares = np.random.random((10, self.problem.n_var)) * random.random()  # noqa: NPY002
+            return Population.new(X=self.problem.xl + shares * (self.problem.xu - self.problem.xl))
+
+    plan = (["eld40_loss", "eld6"], ["rlgwo+", "ga", "pso", GlobalDice()], 2, 200)
+    here, there = run(tmp_path / "a", *plan), run(tmp_path / "b", *plan, **workers)
+    assert here.trials["feasible"].all()
+    assert here.trials.drop(columns="seconds").equals(there.trials.drop(columns="seconds"))
+    curves = [study.solution("eld40_loss", "GlobalDice", 2).curve for study in (here, there)]
+    assert np.array_equal(*curves)
+
+
+def test_a_lost_worker_loses_no_trial(tmp_path, run, two_units, wolves_that, workers):
+    marker, parent = tmp_path / "died", os.getpid()
+
+    def die_once(seed):
+        if seed == 3 and not marker.exists() and os.getpid() != parent:
+            marker.touch()
+            os._exit(1)
+
+    study = run(tmp_path / "a", two_units, wolves_that(die_once), trials=6, **workers)
+    assert marker.exists()
+    undisturbed = run(tmp_path / "b", two_units, "gwo", trials=6)
+    assert study.trials["cost"].tolist() == undisturbed.trials["cost"].tolist()
+
+
+def test_only_a_trial_that_always_kills_its_worker_has_crashed(
+    tmp_path, run, two_units, wolves_that, workers
+):
+    parent = os.getpid()
+    deadly = wolves_that(lambda seed: seed == 2 and os.getpid() != parent and os._exit(1))
+    trials = run(tmp_path, two_units, deadly, trials=4, **workers).trials
+    assert trials["status"].tolist() == ["feasible", "crashed", "feasible", "feasible"]
+    assert trials["message"][1] == "its worker process died"
+
+
+def test_workers_see_a_reloaded_module(tmp_path, run, two_units, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    for number, body in enumerate(["pass", "_setup = None"]):
+        source = f"from pymoo_eld.algorithms import GWO\nclass Mine(GWO):\n    {body}\n"
+        (tmp_path / "edited_wolves.py").write_text(source)
+        module = importlib.reload(importlib.import_module("edited_wolves"))
+        study = run(tmp_path / str(number), two_units, module.Mine(), jobs=2)
+        assert study.summary["crashed"].tolist() == [2 * number]
+
+
+def test_a_scheduler_that_does_not_answer(tmp_path, run, two_units, monkeypatch):
+    monkeypatch.setattr(dask_workers, "_SECONDS_TO_CONNECT", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
+            run(tmp_path / "study", two_units, "gwo", scheduler=address)
+    assert not (tmp_path / "study").exists()
+
+
+def test_a_scheduler_without_dask_installed(tmp_path, run, two_units, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match="pip install"):
+        run(tmp_path, two_units, "gwo", scheduler="tcp://127.0.0.1:1")
+
+
+def test_a_trial_leaves_the_global_generators_as_they_were(tmp_path, run, two_units):
+    before = random.getstate(), np.random.get_state()[1].tolist()  # noqa: NPY002
+    run(tmp_path, two_units, "gwo")
+    assert (random.getstate(), np.random.get_state()[1].tolist()) == before  # noqa: NPY002
