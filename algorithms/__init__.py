@@ -1,8 +1,9 @@
 """Ways to solve a dispatch problem."""
 
+from .front import Front, solve_front
 from .solving import solve
 from .wolves.gwo import GWO
 from .wolves.plus import RLGWOPlus
 from .wolves.rlgwo import RLGWO
 
-__all__ = ["GWO", "RLGWO", "RLGWOPlus", "solve"]
+__all__ = ["GWO", "RLGWO", "Front", "RLGWOPlus", "solve", "solve_front"]

@@ -16,6 +16,8 @@ from .cases import cases
 from .check import check
 from .compare import compare
 from .console import BAD_INPUT, show, tell
+from .export import export
+from .front import front
 from .paper import paper
 from .solve import solve
 
@@ -61,7 +63,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _command in (cases, solve, check, compare, paper):
+for _command in (cases, solve, check, compare, paper, front, export):
     app.command()(_guarded(_command))
 
 

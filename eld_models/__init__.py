@@ -3,6 +3,7 @@
 from .assessment import Assessment, Violation, assess
 from .errors import InputError, InputNote
 from .io.cases import load_case
+from .io.writing import save_case
 from .problem import CostEmissionProblem, ELDProblem
 from .pyomo_model import build_pyomo_model
 from .solution import Solution
@@ -20,4 +21,5 @@ __all__ = [
     "assess",
     "build_pyomo_model",
     "load_case",
+    "save_case",
 ]

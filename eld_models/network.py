@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +81,25 @@ class Network:
         if self.symmetric_b is None:
             return needed / (1 - self.b0)
         return _nearest_root(self.symmetric_b.diagonal(), self.efficiency(outputs), needed)
+
+    def partner_steps(self, schedules: Floats, mover: Ints, partner: Ints, steps: Floats) -> Floats:
+        """How far each row's `partner` must go to make up for `steps` by its `mover`.
+
+        `schedules` has shape (rows, hours, units), and `steps` has (rows, hours, choices).
+        """
+        rows = np.arange(len(schedules))
+        efficiency = np.broadcast_to(self.efficiency(schedules), schedules.shape)
+        own, other = efficiency[rows, :, mover, None], efficiency[rows, :, partner, None]
+        b = self.symmetric_b
+        if b is None:
+            return np.asarray(-steps * own / other)
+        own_bend, cross, other_bend = (
+            b[i, j][:, None, None]
+            for i, j in ((mover, mover), (mover, partner), (partner, partner))
+        )
+        return _nearest_root(
+            other_bend, other - 2 * cross * steps, steps * (own_bend * steps - own)
+        )
 
 
 def _nearest_root(bend: Floats, rate: Floats, target: Floats) -> Floats:

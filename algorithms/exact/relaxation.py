@@ -178,7 +178,7 @@ class Relaxation:
 
     def _loss_bend(self, price: float) -> Floats:
         """A positive price needs the loss from below, and a negative one from above."""
-        return self.task.system.network.bend_range[price < 0]
+        return self.task.system.network.bend_range[int(price < 0)]
 
     def _shortfall(self, price: float) -> Floats:
         """Rows (v, s, k) of each piece's part in demand + loss - generation."""

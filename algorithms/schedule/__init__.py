@@ -1,0 +1,1 @@
+"""The default method for schedules: a quadratic programme, a search, and a proven bound."""

@@ -1,6 +1,172 @@
-def bound_schedule(*a):
-    raise NotImplementedError
+"""Puts the programme, the search and the bound together."""
+
+import math
+import time
+
+import numpy as np
+
+from pymoo_eld.models import PowerSystem, Solution, assess
+from pymoo_eld.models.arrays import Floats
+from pymoo_eld.models.limits import TOLERANCE_MW
+from pymoo_eld.models.reachability import find_schedule
+from pymoo_eld.models.repair.hourly import ScheduleRepair
+from pymoo_eld.models.repair.single import repair_gently
+from pymoo_eld.models.solution import relative_gap
+
+from ..exact.price import is_convex
+from ..exact.search import INTERRUPTED, TIME_LIMIT
+from ..options import Progress
+from .bound import RampBound
+from .horizon import Horizon
+from .pairs import PairMoves
+from .pool import Pool
+from .quadratic import Programme, solve_nearby, solve_smooth
+
+import os, json
+
+P = dict(visits=10, heat=0.12, pat=40, cold=0.25, keep=0.5)
+P.update(json.loads(os.environ.get("P", "{}")))
+_BOUND_SHARE = 0.15
 
 
-def solve_schedule(*a):
-    raise NotImplementedError
+def solve_schedule(
+    system: PowerSystem, gap: float, seconds: float, seed: int, progress: Progress | None
+) -> Solution:
+    """The best schedule found in time, with a proven bound; the optimum if the system is convex."""
+    return _Solver(system, gap, seconds, progress).run(seed)
+
+
+def bound_schedule(system: PowerSystem, gap: float, seconds: float) -> Solution:
+    """As `solve_schedule`, but with all the time spent on the bound."""
+    return _Solver(system, gap, seconds, None).run(seed=None)
+
+
+class _Solver:
+    def __init__(
+        self, system: PowerSystem, gap: float, seconds: float, progress: Progress | None
+    ) -> None:
+        self.system, self.gap, self.seconds, self.progress = system, gap, seconds, progress
+        self.start = time.perf_counter()
+        self.deadline = self.start + seconds
+        self.horizon = Horizon(system)
+        self.pool = Pool(self.horizon)
+        self.bound = RampBound(self.horizon, self.pool)
+        self.repair = ScheduleRepair(system, repair_gently)
+        self.best: Floats | None = None
+        self.cost = math.inf
+
+    def run(self, seed: int | None) -> Solution:
+        programme, message, impossible, searched = None, "", False, False
+        try:
+            programme = solve_smooth(self.horizon, self.deadline)
+            if programme:
+                self.offer(self.repair(programme.schedule[None])[0])
+            if self.best is None:
+                reach = find_schedule(self.system, self.seconds)
+                message, impossible = reach.reason, reach.proven
+                self.offer(reach.schedule)
+            if self.best is not None:
+                self._first_bounds(programme)
+                if not self.closed and seed is None:
+                    self.bound.tighten(self.best, self.gap, self.deadline)
+                elif not self.closed and seed is not None:
+                    searched = True
+                    message = self._search(np.random.default_rng(seed))
+        except KeyboardInterrupt:
+            message = INTERRUPTED
+        return Solution(
+            system=self.system,
+            method="exact",
+            dispatch=self.best,
+            seconds=time.perf_counter() - self.start,
+            lower_bound=self.bound.value if math.isfinite(self.bound.value) else None,
+            price=self._prices(programme),
+            seed=seed if searched else None,
+            message=message,
+            proven_infeasible=impossible,
+            target_gap=self.gap,
+        )
+
+    @property
+    def closed(self) -> bool:
+        return self.best is not None and relative_gap(self.cost, self.bound.value) <= self.gap
+
+    def offer(self, schedule: Floats | None) -> None:
+        if schedule is not None:
+            judged = assess(self.system, schedule)
+            if judged.feasible and judged.cost < self.cost:
+                self.best, self.cost = schedule.copy(), judged.cost
+
+    def _first_bounds(self, programme: Programme | None) -> None:
+        free = np.zeros(len(self.horizon.ramps[1]))
+        for prices in [programme.ramp_prices, free] if programme else [free]:
+            if not self.closed:
+                deadline = min(time.perf_counter() + self.seconds / 4, self.deadline)
+                self.bound.evaluate(prices, self.gap / 4, deadline)
+                self.offer(self.pool.splice())
+
+    def _search(self, random: np.random.Generator) -> str:
+        """Anneal, splice and polish, round after round. Returns why it stopped."""
+        moves = PairMoves(self.horizon, random)
+        stale, tightened = 0, False
+        while not self.closed and self.best is not None:
+            before = self.cost
+            if moves.n_pairs:
+                self._anneal(moves, self.best, random)
+            self.offer(self.pool.splice())
+            self._polish()
+            if os.environ.get("V"):
+                print(
+                    f"{time.perf_counter() - self.start:.0f}:{self.cost:.0f}", end=" ", flush=True
+                )
+            stale = 0 if self.cost < before - 1e-7 * abs(before) else stale + 1
+            now, done = time.perf_counter(), stale >= min(P["pat"], moves.n_pairs + 3)
+            if not tightened and (done or now > self.start + self.seconds / 4):
+                tightened = True
+                deadline = min(now + _BOUND_SHARE * self.seconds, self.deadline)
+                self.bound.tighten(self.best, self.gap, deadline)
+            if self.closed:
+                break
+            if time.perf_counter() >= self.deadline:
+                return TIME_LIMIT
+            if done:
+                return "the search stopped improving, and the gap is not closed"
+        return ""
+
+    def _anneal(self, moves: PairMoves, start: Floats, random: np.random.Generator) -> None:
+        schedules = np.repeat(start[None], moves.n_schedules, axis=0)
+        steps = 10 + int(P["visits"] * moves.n_pairs / moves.pairs_per_schedule)
+        heat = P["heat"] * self.horizon.price_scale * random.uniform(0.5, 1.5, (len(schedules), 1))
+        began = time.perf_counter()
+        for step in range(steps):
+            now = time.perf_counter()
+            # Cool by the clock instead where the steps would not fit in the time left.
+            share = max(step / steps, (now - began) / max(self.deadline - began, 1e-9))
+            if share >= 1:
+                break
+            moves.step(schedules, heat * max(1 - share / (1 - P["cold"]), 0))
+            if share > P["keep"] and step % max(steps // 25, 1) == 0:
+                self.pool.add(schedules)
+            if self.progress:
+                self.progress((now - self.start) / self.seconds)
+        self.pool.add(np.concatenate([schedules, start[None]]))
+
+    def _polish(self) -> None:
+        """Move all units at once, within their pieces."""
+        while self.best is not None and time.perf_counter() < self.deadline:
+            before, programme = self.cost, solve_nearby(self.horizon, self.best, self.deadline)
+            if programme:
+                self.offer(self.repair(programme.schedule[None])[0])
+            if self.cost > before - 1e-10 * abs(before) - 1e-12:
+                return
+
+    def _prices(self, programme: Programme | None) -> tuple[float | None, ...] | None:
+        if programme is None or not self.closed or not is_convex(self.system):
+            return None
+        # At either end of an hour's range the multiplier can be anything.
+        least, most = self.system.network.delivered(np.array(self.horizon.limits))
+        room = np.minimum(self.system.demands - least, most - self.system.demands)
+        return tuple(
+            float(price) if own > TOLERANCE_MW else None
+            for price, own in zip(programme.prices, room, strict=True)
+        )

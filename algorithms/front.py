@@ -1,0 +1,192 @@
+"""The trade-off between cost and emission."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pymoo_eld.models import CostEmissionProblem, InputError, PowerSystem, Solution
+from pymoo_eld.models.arrays import Floats
+from pymoo_eld.models.solution import DEFAULT_GAP
+
+from . import options
+from .exact.search import INTERRUPTED
+from .exact.single_hour import least_emission, solve_hour
+from .exact.task import Cap, EmissionCurve
+from .methods import DEFAULT_EVALS, FRONT_METHODS, known_method
+from .options import Progress
+from .wolves.gwo import POP_SIZE
+
+# The hypervolume's reference point, where the exact front runs from 0 to 1 on both axes.
+_REFERENCE = 1.1
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Front:
+    """Dispatches from the cheapest to the cleanest.
+
+    Attributes
+    ----------
+    points
+        One `Solution` each. A point's `lower_bound` holds for all dispatches within its cap.
+    caps
+        The emission cap of each point of an exact front.
+    exact
+        For NSGA-II, the exact front that it is measured against.
+    """
+
+    system: PowerSystem
+    method: str
+    points: tuple[Solution, ...]
+    seconds: float = 0.0
+    caps: tuple[float, ...] | None = None
+    exact: "Front | None" = None
+    seed: int | None = None
+    evaluations: int | None = None
+    message: str = ""
+
+    @property
+    def objectives(self) -> Floats:
+        """One row of (cost, emission) per point."""
+        return np.array([(point.cost, point.emission) for point in self.points]).reshape(-1, 2)
+
+    @property
+    def compromise(self) -> int | None:
+        """The index of the point with the least sum of both objectives, each scaled to 0-1."""
+        return int(self._scaled(self.objectives).sum(axis=1).argmin()) if self.points else None
+
+    @property
+    def hypervolume_share(self) -> float | None:
+        """This front's hypervolume as a share of the exact front's."""
+        from pymoo.indicators.hv import HV
+
+        if self.exact is None or not self.exact.points or not self.points:
+            return None
+        volume, scaled = HV(ref_point=np.full(2, _REFERENCE)), self.exact._scaled
+        return float(volume(scaled(self.objectives)) / volume(scaled(self.exact.objectives)))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `eld front --json` prints."""
+        keys = ("cost", "emission", "loss", "status", "lower_bound", "gap", "dispatch")
+        points = []
+        for index, point in enumerate(self.points):
+            whole = point.to_dict()
+            cap = self.caps[index] if self.caps else None
+            points.append({**{key: whole[key] for key in keys}, "max_emission": cap})
+        return {
+            "case": self.system.name,
+            "method": self.method,
+            "units": list(self.system.units),
+            "emission_unit": self.system.emission_unit or None,
+            "points": points,
+            "compromise": self.compromise,
+            "hypervolume_share": self.hypervolume_share,
+            "seed": self.seed,
+            "evaluations": self.evaluations,
+            "seconds": self.seconds,
+            "message": self.message or None,
+        }
+
+    def _scaled(self, objectives: Floats) -> Floats:
+        own = self.objectives
+        span = np.ptp(own, axis=0)
+        return np.asarray((objectives - own.min(axis=0)) / np.where(span > 0, span, 1))
+
+
+def solve_front(
+    system: PowerSystem,
+    method: str = "exact",
+    *,
+    points: int = 20,
+    seed: int | None = None,
+    evals: int = DEFAULT_EVALS,
+    time_limit: float = 50.0,
+    gap: float = DEFAULT_GAP,
+    progress: Progress | None = None,
+) -> Front:
+    """Trace cost against emission.
+
+    "exact" minimises the cost under `points` evenly spaced caps, sharing `time_limit` seconds
+    among them. "nsga2" runs pymoo's NSGA-II for `evals` evaluations, keeps up to `points` evenly
+    spaced results, and measures them against the exact front.
+    """
+    method = known_method(method, FRONT_METHODS)
+    system.require_emissions()
+    count = options.checked_count("points", points, least=2)
+    evals = options.checked_count("evals", evals)
+    seconds, gap = options.checked_seconds(time_limit), options.checked_gap(gap)
+    if method == "exact" and system.is_schedule:
+        raise InputError("the exact front is for a single hour; for a schedule use nsga2")
+    if method == "exact":
+        return _exact_front(system, count, gap, seconds, progress)
+    front = _nsga2_front(system, count, options.checked_seed(seed), evals)
+    if system.is_schedule:
+        return front
+    return replace(front, exact=_exact_front(system, count, gap, seconds, progress))
+
+
+def _exact_front(
+    system: PowerSystem, count: int, gap: float, seconds: float, progress: Progress | None
+) -> Front:
+    start = time.perf_counter()
+    cheapest = solve_hour(system, gap, 2 * seconds / (count + 2))
+    if cheapest.emission is None:
+        return Front(system=system, method="exact", points=(), message=cheapest.message)
+    cleanest = least_emission(system, 2 * seconds / (count + 2))
+    message = INTERRUPTED if INTERRUPTED in (cheapest.message, cleanest.stop) else ""
+    found: list[tuple[float, Solution]] = []
+    trades_off = cleanest.value < cheapest.emission - 1e-9 * abs(cheapest.emission)
+    if cleanest.dispatch is not None and trades_off and not message:
+        curve, fallback = EmissionCurve(system.require_emissions()), cleanest.dispatch
+        # From the clean end, so that each point is a feasible start for the next.
+        caps = np.linspace(cleanest.value, cheapest.emission, count)[:-1].tolist()
+        for index, cap in enumerate(caps):
+            share = (start + seconds - time.perf_counter()) / (len(caps) - index)
+            point = solve_hour(system, gap, max(share, 1e-3), Cap(curve, cap, fallback))
+            found.append((cap, point))
+            fallback = fallback if point.dispatch is None else point.dispatch
+            if point.message == INTERRUPTED:
+                message = INTERRUPTED
+                break
+            if progress:
+                progress((index + 1) / len(caps))
+    found.append((cheapest.emission, cheapest))
+    return Front(
+        system=system,
+        method="exact",
+        points=tuple(point for _, point in reversed(found)),
+        caps=tuple(cap for cap, _ in reversed(found)),
+        seconds=time.perf_counter() - start,
+        message=message,
+    )
+
+
+def _nsga2_front(system: PowerSystem, count: int, seed: int, evals: int) -> Front:
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.optimize import minimize
+
+    start = time.perf_counter()
+    algorithm = NSGA2(pop_size=max(POP_SIZE, count))
+    result = minimize(CostEmissionProblem(system), algorithm, ("n_eval", evals), seed=seed)
+    seconds = time.perf_counter() - start
+    points: tuple[Solution, ...] = ()
+    if result.X is not None:
+        # No more points than the exact front has, or the hypervolumes would not compare.
+        emission = result.F[:, 1]
+        levels = np.linspace(emission.max(), emission.min(), count)
+        chosen = dict.fromkeys(np.abs(emission - levels[:, None]).argmin(axis=1).tolist())
+        dispatches = [result.X[row].reshape(system.shape) for row in chosen]
+        points = tuple(
+            Solution(system=system, method="nsga2", dispatch=dispatch, seconds=seconds, seed=seed)
+            for dispatch in dispatches
+        )
+    return Front(
+        system=system,
+        method="nsga2",
+        points=points,
+        seconds=seconds,
+        seed=seed,
+        evaluations=int(result.algorithm.evaluator.n_eval),
+        message="" if points else "no feasible dispatch was found",
+    )
