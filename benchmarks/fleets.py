@@ -1,5 +1,7 @@
 """Random fleets of unlike units, for benchmarks. They stand for no real system."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from pymoo_eld.models import PowerSystem
@@ -15,7 +17,7 @@ def random_fleet(
     fuels: bool = False,
     load: float = 0.6,
 ) -> PowerSystem:
-    """Coefficients span those of the 13- and 40-unit systems. `load` places the demand in its range."""
+    """Coefficients span those of eld13 and eld40. `load` places the demand in its range."""
     random = np.random.default_rng(seed)
     rows = []
     for unit in range(1, n_units + 1):
@@ -33,7 +35,7 @@ def random_fleet(
             random.uniform(6, 13),
             10 ** random.uniform(-3.5, -1.7),
         )
-        for p_min, p_max in zip(edges, edges[1:], strict=False):
+        for p_min, p_max in pairwise(edges):
             shift = random.uniform(0.9, 1.1, 3)
             rows.append(
                 {

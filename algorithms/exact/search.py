@@ -29,7 +29,7 @@ _MAX_OPEN_PIECES = 16_000_000
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`bound` is infinite if there is provably no dispatch. `stop` says why a search ended early."""
+    """`bound` is infinite if there is provably no dispatch. `stop` says why it ended early."""
 
     dispatch: Floats | None
     value: float

@@ -22,11 +22,15 @@ from .pairs import PairMoves
 from .pool import Pool
 from .quadratic import Programme, solve_nearby, solve_smooth
 
-import os, json
-
-P = dict(visits=10, heat=0.12, pat=40, cold=0.25, keep=0.5)
-P.update(json.loads(os.environ.get("P", "{}")))
+# The share of the time limit that goes to tightening the bound.
 _BOUND_SHARE = 0.15
+# How often one round of annealing moves each pair, and the last share of it that has no noise.
+_VISITS = 10
+_COLD_SHARE = 0.25
+# The noise at the start of a round, as a share of the spread of marginal costs.
+_HEAT = 0.12
+# Rounds without improvement after which the search ends.
+_PATIENCE = 40
 
 
 def solve_schedule(
@@ -115,12 +119,8 @@ class _Solver:
                 self._anneal(moves, self.best, random)
             self.offer(self.pool.splice())
             self._polish()
-            if os.environ.get("V"):
-                print(
-                    f"{time.perf_counter() - self.start:.0f}:{self.cost:.0f}", end=" ", flush=True
-                )
             stale = 0 if self.cost < before - 1e-7 * abs(before) else stale + 1
-            now, done = time.perf_counter(), stale >= min(P["pat"], moves.n_pairs + 3)
+            now, done = time.perf_counter(), stale >= min(_PATIENCE, moves.n_pairs + 3)
             if not tightened and (done or now > self.start + self.seconds / 4):
                 tightened = True
                 deadline = min(now + _BOUND_SHARE * self.seconds, self.deadline)
@@ -135,8 +135,8 @@ class _Solver:
 
     def _anneal(self, moves: PairMoves, start: Floats, random: np.random.Generator) -> None:
         schedules = np.repeat(start[None], moves.n_schedules, axis=0)
-        steps = 10 + int(P["visits"] * moves.n_pairs / moves.pairs_per_schedule)
-        heat = P["heat"] * self.horizon.price_scale * random.uniform(0.5, 1.5, (len(schedules), 1))
+        steps = 10 + int(_VISITS * moves.n_pairs / moves.pairs_per_schedule)
+        heat = _HEAT * self.horizon.price_scale * random.uniform(0.5, 1.5, (len(schedules), 1))
         began = time.perf_counter()
         for step in range(steps):
             now = time.perf_counter()
@@ -144,8 +144,8 @@ class _Solver:
             share = max(step / steps, (now - began) / max(self.deadline - began, 1e-9))
             if share >= 1:
                 break
-            moves.step(schedules, heat * max(1 - share / (1 - P["cold"]), 0))
-            if share > P["keep"] and step % max(steps // 25, 1) == 0:
+            moves.step(schedules, heat * max(1 - share / (1 - _COLD_SHARE), 0))
+            if share > 0.5 and step % max(steps // 25, 1) == 0:
                 self.pool.add(schedules)
             if self.progress:
                 self.progress((now - self.start) / self.seconds)
