@@ -8,6 +8,20 @@ from typing import Any
 
 from joblib import Parallel, delayed
 
+SEEDS = 50
+CASES = (
+    "eld6",
+    "eld10_multifuel",
+    "eld13",
+    "eld13_loss",
+    "eld15",
+    "eld40",
+    "eld40_loss",
+    "eld140",
+    "eld140_full",
+    "eld160",
+)
+
 
 def describe_machine() -> None:
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pymoo", "pyscipopt"))
@@ -15,8 +29,7 @@ def describe_machine() -> None:
 
 
 def in_parallel(function: Callable[..., Any], jobs: Iterable[Sequence[Any]]) -> list[Any]:
-    workers = int(os.environ.get("JOBS", "-1"))
-    return list(Parallel(workers)(delayed(function)(*job) for job in jobs))
+    return list(Parallel(-1)(delayed(function)(*job) for job in jobs))
 
 
 def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -25,8 +38,12 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[obje
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
 
-def verdict(target: str, met: bool) -> None:
-    print(f"\n{'met' if met else 'MISSED'}: {target}", flush=True)
+def verdict(targets: dict[str, bool]) -> int:
+    """Say which targets are met, and return the exit status."""
+    print()
+    for target, met in targets.items():
+        print(f"{'met' if met else 'MISSED'}: {target}")
+    return int(not all(targets.values()))
 
 
 def short(gap: float) -> str:

@@ -67,6 +67,13 @@ class Pieces:
         low, high = np.maximum(self.low, low), np.minimum(self.high, high)
         return Pieces(self.unit, self.segment, low, high).select(low <= high)
 
+    def divided(self, counts: Floats) -> "Pieces":
+        """Each piece cut into its count of equal parts."""
+        parent, part = expand(counts.astype(np.intp))
+        whole, count = self.select(parent), counts[parent]
+        low, high = (whole.low + (whole.high - whole.low) * ((part + k) / count) for k in (0, 1))
+        return Pieces(whole.unit, whole.segment, low, np.where(part + 1 == count, whole.high, high))
+
     def holding(self, outputs: Floats) -> "Pieces":
         """For each unit, the piece that holds its output, or else the nearest one."""
         distance = np.maximum(self.low - outputs[self.unit], outputs[self.unit] - self.high)

@@ -81,7 +81,7 @@ class Relaxation:
             latest = relaxed.prices.balance
             return relaxed
 
-        step = 0.05 * start.cap or self._typical_cap_price()
+        step = 0.05 * start.cap or self.typical_cap_price()
         best, left, right = maximise(
             probe, start.cap, step, tolerance=4 * tolerance, enough=enough, least=0.0
         )
@@ -196,7 +196,7 @@ class Relaxation:
             )
         return self._shortfall_estimates[key]
 
-    def _typical_cap_price(self) -> float:
+    def typical_cap_price(self) -> float:
         assert self._capped is not None
         return (
             float(np.abs(self._objective[1]).mean() / (np.abs(self._capped[1]).mean() or 1)) or 1.0

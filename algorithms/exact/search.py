@@ -216,7 +216,10 @@ class _Search:
 
 
 def _errors(relaxation: Relaxation, relaxed: Relaxed, outputs: Floats) -> _Errors:
-    pieces, prices = relaxation.pieces, relaxed.prices
+    pieces, prices, cap = relaxation.pieces, relaxed.prices, relaxation.task.cap
+    if cap and not prices.cap and cap.curve.values(outputs).sum() > cap.limit:
+        # A coarse estimate keeps the cap for free, so at its own price its error would not show.
+        prices = Prices(prices.balance, relaxation.typical_cap_price())
     true = relaxation.true_values(prices, outputs)
     mixed = np.array([1, prices.balance, prices.cap]) @ relaxed.mix[1:]
 

@@ -15,6 +15,7 @@ from pymoo_eld.models.pieces import Pieces
 ROUNDING = 1e-13
 # Below this width in MW a divided difference is noise, and the piece counts as straight.
 _NARROW = 1e-9
+_EXPONENT_PER_PIECE = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +91,11 @@ class EmissionCurve:
         ends, width = np.array([pieces.low, pieces.high]), pieces.high - pieces.low
         heights = self.curves.emission(ends, pieces.unit)
         chord = (heights[1] - heights[0]) / np.where(width > 0, width, 1)
-        # The second derivative is monotone, so it is greatest at an end.
-        bend = self.curves.bend(ends, pieces.unit).max(axis=0) / 2
+        # The second derivative is monotone, so k is greatest where it matches the slope at an end.
+        slopes = self.curves.slope(ends, pieces.unit)
+        matching = np.maximum(chord - slopes[0], slopes[1] - chord) / np.maximum(width, _NARROW)
+        # On a narrow piece that is noise, and the second derivative itself is as tight.
+        bend = np.where(width > 1e-2, matching, self.curves.bend(ends, pieces.unit).max(axis=0) / 2)
         return self.scale * np.array([heights[0], chord, bend])
 
     def size(self, reach: Floats) -> float:
@@ -137,7 +141,14 @@ class Task:
 
     @cached_property
     def pieces(self) -> Pieces:
-        return Pieces.cut(self.system.fleet.costs, self.bands)
+        pieces = Pieces.cut(self.system.fleet.costs, self.bands)
+        curve = self.cap.curve if self.cap else self.objective
+        if isinstance(curve, CostCurve):
+            return pieces
+        # A quadratic lies far below an exponential that grows much within one piece.
+        rate = np.abs(curve.curves.delta * (curve.curves.eta != 0))[pieces.unit]
+        parts = np.ceil(rate * (pieces.high - pieces.low) / _EXPONENT_PER_PIECE)
+        return pieces.divided(np.clip(parts, 1, 50))
 
     @cached_property
     def balance_slack(self) -> float:
