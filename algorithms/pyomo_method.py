@@ -8,6 +8,7 @@ import numpy as np
 from pymoo_eld.models import PowerSystem, Solution, assess, build_pyomo_model
 from pymoo_eld.models.arrays import Floats
 from pymoo_eld.models.pyomo_solvers import SolverError, run_solver
+from pymoo_eld.models.reachability import find_schedule
 from pymoo_eld.models.repair.hourly import ScheduleRepair
 from pymoo_eld.models.repair.single import repair_gently
 
@@ -51,9 +52,9 @@ def solve_with_pyomo(
             "proved that no dispatch is feasible" if report.infeasible else "found no dispatch"
         )
         message = f"{name} {verdict} ({report.reason})"
-    elif cap is not None and (assess(system, dispatch).emission or 0) > cap + _CAP_MARGIN * abs(
-        cap
-    ):
+        if report.infeasible and system.is_schedule:
+            message = find_schedule(system, seconds).reason or message
+    elif cap is not None and _exceeds(assess(system, dispatch).emission, cap):
         dispatch, message = None, f"the answer from {name} exceeds the emission cap"
     price = None
     if dispatch is not None and not (message or cap or system.is_schedule) and is_convex(system):
@@ -69,6 +70,10 @@ def solve_with_pyomo(
         proven_infeasible=report.infeasible,
         target_gap=gap,
     )
+
+
+def _exceeds(emission: float | None, cap: float) -> bool:
+    return emission is not None and emission > cap + _CAP_MARGIN * abs(cap)
 
 
 def _suitable_solvers(system: PowerSystem, cap: float | None) -> list[str]:

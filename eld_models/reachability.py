@@ -88,8 +88,17 @@ class _Search:
         low, high = hourly_limits(system, hours)
         least, most = system.network.delivered(low), system.network.delivered(high)
         share = (system.demands[:hours] - least) / np.maximum(most - least, TOLERANCE_MW)
-        schedule = low + np.clip(share, 0, 1)[:, None] * (high - low)
-        shortened = system.replace(demand=system.demands[:hours])
+        schedule = self._settle(low + np.clip(share, 0, 1)[:, None] * (high - low))
+        if schedule is None and system.network.symmetric_b is not None:
+            # Linearising the loss can get stuck on the wrong side of a zone.
+            _, start = self._ask_scip(hours)
+            schedule = None if start is None else self._settle(start)
+        return schedule
+
+    def _settle(self, schedule: Floats) -> Floats | None:
+        """A feasible schedule near the given one."""
+        system = self._system
+        shortened = system.replace(demand=system.demands[: len(schedule)])
         for _ in range(_LINEARISATIONS):
             if assess(shortened, schedule, TOLERANCE_MW / 2).feasible:
                 return np.array([system.later_bands.nearest(hour) for hour in schedule])
@@ -114,21 +123,24 @@ class _Search:
             for feature, rule in (("ramps", "ramp limits"), ("zones", "prohibited zones"))
             if feature in system.features
         )
-        if not self._proves_impossible(hour):
+        impossible, _ = self._ask_scip(hour)
+        if not impossible:
             return Reach(None, f"no way was found to meet hour {hour} within the {rules}")
         before = system.demands[hour - 2] if hour > 1 else None
         after = "" if before is None else f", after {before:.10g} MW in hour {hour - 1},"
         return Reach(None, f"{opening}{after} cannot be met within the {rules}", proven=True)
 
-    def _proves_impossible(self, hours: int) -> bool:
-        """Ask SCIP, which treats the loss exactly."""
+    def _ask_scip(self, hours: int) -> tuple[bool, Floats | None]:
+        """Whether SCIP, which treats the loss exactly, rules these hours out; or its schedule."""
         from .pyomo_model import build_pyomo_model
         from .pyomo_solvers import run_solver
 
         shortened = self._system.replace(demand=self._system.demands[:hours]).smooth()
         model = build_pyomo_model(shortened)
         model.total_cost.set_value(0)
-        return run_solver(model, "scip_direct", self._seconds_left(), gap=1.0).infeasible
+        report = run_solver(model, "scip_direct", self._seconds_left(), gap=1.0)
+        outputs = np.array([variable.value for variable in model.P.values()], dtype=float)
+        return report.infeasible, outputs.reshape(hours, -1) if report.loaded else None
 
     def _nearest(self, around: Floats) -> Floats | None:
         """The schedule nearest to `around` among those with the least linearised imbalance."""

@@ -3,7 +3,10 @@ import os
 # Test workers share the cores, so each keeps to one BLAS thread.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from pymoo_eld.models import PowerSystem
 
 settings.register_profile(
     "seeded",
@@ -14,3 +17,15 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def two_units():
+    """By equal marginal cost its optimum is 200 and 100 MW, at 3,600 $/h and 14 $/MWh."""
+    return PowerSystem(p_min=0, p_max=[400, 400], c0=0, c1=10, c2=[0.01, 0.02], demand=300)
+
+
+@pytest.fixture(scope="session")
+def impossible():
+    """Its demand lies inside its only unit's zone."""
+    return PowerSystem(p_min=[0], p_max=100, c0=0, c1=1, c2=0, zones=["40-60"], demand=50)

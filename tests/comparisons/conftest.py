@@ -4,18 +4,6 @@ from pymoo_eld.algorithms import GWO
 from pymoo_eld.comparisons import Study
 from pymoo_eld.comparisons.trials.plan import Plan, named_cases, named_methods
 from pymoo_eld.comparisons.trials.running import run_plan
-from pymoo_eld.models import PowerSystem
-
-
-@pytest.fixture(scope="session")
-def two_units():
-    """By equal marginal cost its optimum is 200 and 100 MW, at 3,600 $/h."""
-    return PowerSystem(p_min=0, p_max=[400, 400], c0=0, c1=10, c2=[0.01, 0.02], demand=300)
-
-
-@pytest.fixture(scope="session")
-def impossible():
-    return PowerSystem(p_min=[0], p_max=100, c0=0, c1=1, c2=0, zones=["40-60"], demand=50)
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,109 @@
+import re
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from odd_systems import odd_system, seeds
+
+from pymoo_eld.algorithms import solve
+from pymoo_eld.algorithms.methods import POPULATION_METHODS
+from pymoo_eld.comparisons import compare
+from pymoo_eld.models import PowerSystem, assess, load_case
+
+
+@pytest.fixture(scope="module")
+def slow_and_dear():
+    return PowerSystem(
+        p_min=0,
+        p_max=100,
+        c0=0,
+        c1=[10, 50],
+        c2=0,
+        ramp_up=[10, None],
+        ramp_down=[10, None],
+        demand=[10, 70],
+    )
+
+
+def odd_schedule(seed):
+    system = odd_system(seed, most_units=3)
+    least, most = system.demand_range
+    steps = np.random.default_rng(seed).uniform(-0.3, 0.3, 2).cumsum() * (most - least)
+    return system.replace(demand=[system.demand, *np.clip(system.demand + steps, least, most)])
+
+
+@pytest.mark.parametrize("method", ["exact", "pyomo"])
+def test_a_blank_ramp_is_no_limit(slow_and_dear, method):
+    found = solve(slow_and_dear, method)
+    assert (found.status, found.cost) == ("optimal", pytest.approx(2800))
+
+
+def test_hourly_prices_by_hand(slow_and_dear):
+    # One more MW in hour 1 costs 10, and lets the cheap unit save 40 in hour 2.
+    assert solve(slow_and_dear).price == pytest.approx((-30, 50), abs=1e-5)
+
+
+def test_hourly_prices_with_loss_are_the_slopes_of_the_optimum():
+    system = load_case("ded5").smooth()
+    found, step = solve(system), 0.1 * (np.arange(24) == 11)
+    less, more = (solve(system.replace(demand=system.demands + s)).cost for s in (-step, step))
+    assert found.status == "optimal"
+    assert found.price[11] == pytest.approx((more - less) / 0.2, rel=1e-4)
+
+
+@settings(max_examples=30)
+@given(seeds)
+# The linearised loss alone finds no schedule here.
+@example(327)
+def test_small_schedules_agree_with_scip(seed):
+    system = odd_schedule(seed)
+    ours, scip = solve(system, time_limit=20), solve(system, "pyomo", solver="scip", time_limit=20)
+    assert ours.feasible == scip.feasible
+    if scip.feasible:
+        assert ours.lower_bound <= scip.cost + 1e-6 * max(abs(scip.cost), 1)
+        assert ours.cost == pytest.approx(scip.cost, rel=1e-5, abs=1e-3)
+    else:
+        assert ours.status == "infeasible"
+
+
+def test_the_first_hours_of_ded5_agree_with_scip():
+    system = load_case("ded5")
+    system = system.replace(demand=system.demands[:2])
+    ours, scip = solve(system), solve(system, "pyomo")
+    assert ours.cost == pytest.approx(scip.cost, rel=1e-6)
+    assert ours.lower_bound <= scip.cost
+
+
+def test_a_short_search_is_not_called_optimal():
+    found = solve(load_case("ded10"), time_limit=2)
+    assert (found.status, found.price) == ("feasible", None)
+    # A published schedule costs this much, so no valid bound is higher.
+    assert found.lower_bound < 1_016_276
+
+
+@pytest.mark.parametrize(
+    ("demand", "reason"),
+    [
+        ([50, 60, 95, 300], "hour 3 .* 95 MW, after 60 MW in hour 2, .* ramp limits"),
+        ([180, 190, 201], "hour 3 .* outside the units' range of 0 to 200 MW"),
+    ],
+)
+def test_an_impossible_schedule_names_the_first_hour_and_why(slow_and_dear, demand, reason):
+    system = slow_and_dear.replace(demand=demand, ramp_up=10)
+    for found in (solve(system), solve(system, "gwo", evals=100), solve(system, "pyomo")):
+        assert found.status == "infeasible"
+        assert re.search(reason, found.message)
+
+
+@pytest.mark.parametrize("method", POPULATION_METHODS)
+def test_the_repair_looks_ahead_to_a_steep_rise(slow_and_dear, method):
+    # Hour 2 needs the slow unit at 90 MW or more, and so at 80 MW or more in hour 1.
+    system = slow_and_dear.replace(demand=[85, 190])
+    found = solve(system, method, seed=1, evals=100, bound=False)
+    assert assess(system, found.dispatch).feasible
+
+
+def test_a_study_of_a_schedule(slow_and_dear):
+    summary = compare(slow_and_dear, ["rlgwo+", "pso"], trials=2, evals=300, jobs=1).summary
+    assert summary["feasible"].tolist() == [2, 2]
+    assert summary["lower_bound"].tolist() == pytest.approx([2800, 2800])

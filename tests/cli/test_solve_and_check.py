@@ -1,0 +1,124 @@
+"""`eld cases`, `eld solve`, `eld check` and `eld front`."""
+
+import json
+from pathlib import Path
+
+import pytest
+from bundled import optimum, published
+from typer.testing import CliRunner
+
+from pymoo_eld.cli.app import app
+
+
+@pytest.fixture(autouse=True)
+def _in_a_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def eld(command, status=0):
+    result = CliRunner().invoke(app, command.split(), catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def as_json(command, status=0):
+    return json.loads(eld(f"{command} --json", status).stdout)
+
+
+def test_cases():
+    listed = {case["name"]: case for case in as_json("cases")["cases"]}
+    assert (listed["eld160"]["units"], listed["eld160"]["optimum"]) == (160, optimum("eld160"))
+    result = eld("cases")
+    assert "136,430.9270" in result.stdout
+    assert "eld110" in result.stderr
+
+
+def test_a_heuristic_shows_its_seed_and_the_proven_optimum():
+    text = eld("solve eld40_loss --method rlgwo --seed 7 --evals 200").stdout
+    assert "seed 7, 200 evaluations" in text
+    assert "proven optimum  136,430.92" in text
+    assert "proven" not in eld("solve eld3 --method rlgwo --evals 100 --no-bound").stdout
+
+
+def test_the_keys_of_solve():
+    found = as_json("solve eld13 --smooth --demand 2520")
+    keys = "status cost loss feasible dispatch lower_bound price method seed evaluations seconds"
+    assert set(keys.split()) <= found.keys()
+    assert (found["status"], found["cost"]) == ("optimal", pytest.approx(24050.14))
+
+
+@pytest.mark.parametrize("file", ["out.csv", "out.xlsx", "out.json"])
+@pytest.mark.parametrize("case", ["eld15", "ded5"])
+def test_a_saved_dispatch_scores_the_same(case, file):
+    found = as_json(f"solve {case} --method gwo --evals 100 --no-bound --out {file}")
+    judged = as_json(f"check {case} {file}")
+    assert (judged["cost"], judged["loss"]) == (found["cost"], found["loss"])
+    assert (judged["feasible"], judged["violations"]) == (True, [])
+
+
+def test_nothing_feasible_exits_1_and_writes_nothing():
+    Path("one.csv").write_text("p_min,p_max,c0,c1,c2,zones\n0,100,0,1,0,40-60\n")
+    result = eld("solve one.csv --demand 50 --method rlgwo --evals 100 --out x.csv --json", 1)
+    assert json.loads(result.stdout)["cost"] is None
+    assert "prohibited zones" in result.stderr
+    assert not Path("x.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("solve eld3 --demand 5000", "250 to 1200 MW"),
+        ("solve eld3 --method wolf", "choose from"),
+        ("solve eld3 --method de --repair none", "valve or plain"),
+        ("solve eld3 --plot x.bmp3", ".png"),
+        ("solve eld3 --out nowhere/x.csv", "does not exist"),
+        ("check eld3 missing.csv", "missing.csv"),
+        ("front eld3", "no emission curves"),
+        ("front eed6 --points 1", "2 or more"),
+    ],
+)
+def test_a_mistake_exits_2_with_a_message(command, message):
+    result = eld(command, 2)
+    assert (message in result.stderr, result.stdout) == (True, "")
+
+
+def test_out_never_overwrites_the_case():
+    eld("export eld3 mine.json")
+    assert "overwrite the input" in eld("solve mine.json --out mine.json", 2).stderr
+
+
+def test_a_claim_below_the_bound():
+    rows = (f"{unit},{mw}\n" for unit, mw in enumerate(published("eld160", "RLGWO"), 1))
+    Path("printed.csv").write_text("unit,p_mw\n" + "".join(rows))
+    judged = as_json("check eld160 printed.csv --claimed-cost 9914.7123", 1)
+    assert (judged["claim_matches"], judged["claim_below_bound"]) == (False, True)
+    assert "no feasible dispatch" in eld("check eld160 printed.csv --claimed-cost 9914", 1).stdout
+
+
+def test_a_true_claim_passes_and_a_tolerance_applies():
+    Path("p.csv").write_text("unit,p_mw\n1,300.267\n2,400\n3,149.734\n")
+    assert "0.001 MW above" in eld("check eld3 p.csv", 1).stdout
+    assert "matches" in eld("check eld3 p.csv --tolerance 0.01 --claimed-cost 8234.1").stdout
+
+
+def test_front():
+    points = as_json("front eed6 --points 3")["points"]
+    assert [len(point["dispatch"]) for point in points] == [6, 6, 6]
+    assert points[-1]["emission"] == pytest.approx(0.1941785, rel=1e-6)
+    text = eld("front eed6 --points 3 --method nsga2 --seed 1 --evals 200").stdout
+    assert "best compromise" in text
+    assert "% of the exact front's" in text
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("solve eld6 --method rlgwo --evals 200", ["ruled out by a ramp or zone", "Evaluations"]),
+        ("solve ded5 --smooth", ["Hour", "unit 5", "demand"]),
+        ("front eed6 --points 3", ["Emission (t/h)", "best compromise"]),
+    ],
+)
+def test_plots(command, words):
+    eld(f"{command} --plot plot.svg")
+    drawn = Path("plot.svg").read_text(encoding="utf-8")
+    assert [word for word in words if word not in drawn] == []
