@@ -1,11 +1,12 @@
-"""RLGWO+ with one ingredient removed at a time: python benchmarks/ablation.py [SEEDS]."""
+"""RLGWO+ with one ingredient removed at a time: python benchmarks/ablation.py."""
 
-import sys
 from typing import Any
 
 import numpy as np
 from fleets import unseen_fleets
-from harness import describe_machine, in_parallel, print_table, short
+from harness import SEEDS, describe_machine, in_parallel, print_table, short
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
 
 from pymoo_eld.algorithms import RLGWOPlus, solve
 from pymoo_eld.models import PowerSystem, load_case
@@ -18,7 +19,9 @@ class NoPriceMove(RLGWOPlus):
 
 
 class NoDifferenceMove(RLGWOPlus):
-    _encircling_share = 1 - RLGWOPlus._pricing_share
+    @property
+    def _encircling_share(self) -> float:
+        return 1 - (self._pricing_share if self._response else 0)
 
 
 class NoEncircling(RLGWOPlus):
@@ -57,11 +60,16 @@ def run(variant: str, system: PowerSystem, seed: int) -> float:
     return solve(system, algorithm(), seed=seed, repair=repair, bound=False).cost
 
 
-def main(seeds: int = 50) -> None:
-    describe_machine()
-    groups = {name: [(load_case(name), seed + 1) for seed in range(seeds)] for name in CASES}
+def run_general(variant: str, name: str, seed: int) -> float:
+    algorithm, _ = VARIANTS[variant]
+    return minimize(get_problem(name, n_var=20), algorithm(), seed=seed).F[0]
+
+
+def single_hours() -> None:
+    groups = {name: [(load_case(name), seed + 1) for seed in range(SEEDS)] for name in CASES}
     groups["24 fleets"] = [(fleet, seed) for fleet in unseen_fleets() for seed in (1, 2)]
-    bounds = {system: solve(system).lower_bound for system, _ in sum(groups.values(), [])}  # noqa: RUF017
+    systems = {system for runs in groups.values() for system, _ in runs}
+    bounds = {system: solve(system).lower_bound for system in systems}
     rows = []
     for variant in VARIANTS:
         cells = [variant]
@@ -73,5 +81,24 @@ def main(seeds: int = 50) -> None:
     print_table("Runs within 1e-6 of the optimum, and mean gap", ["Removed", *groups], rows)
 
 
+def without_prices() -> None:
+    """Where the price move does not apply: a schedule, and problems that are no dispatch."""
+    columns = {
+        "ded10 ($)": (run, load_case("ded10")),
+        "Rosenbrock": (run_general, "rosenbrock"),
+        "Schwefel": (run_general, "schwefel"),
+    }
+    rows = []
+    for variant in [variant for variant in VARIANTS if variant != "price move"]:
+        cells = [variant]
+        for function, problem in columns.values():
+            values = in_parallel(function, ((variant, problem, seed) for seed in range(1, 11)))
+            cells.append(f"{np.mean(values):,.1f}")
+        rows.append(cells)
+    print_table("Mean result of seeds 1 to 10", ["Removed", *columns], rows)
+
+
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    describe_machine()
+    single_hours()
+    without_prices()
