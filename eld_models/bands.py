@@ -52,7 +52,7 @@ class Bands:
         allowed = (outputs >= self.low[0]) & (outputs <= self.high[0])
         for low, high in zip(self.low[1:], self.high[1:], strict=True):
             allowed |= (outputs >= low) & (outputs <= high)
-        return allowed
+        return np.asarray(allowed)
 
     def floor(self, outputs: Floats) -> Floats:
         """The greatest allowed output not above each one, or minus infinity."""
@@ -70,7 +70,7 @@ class Bands:
 
     def nearest(self, outputs: Floats) -> Floats:
         if not self.has_gaps:
-            return np.minimum(np.maximum(outputs, self.low[0]), self.high[0])
+            return np.asarray(np.minimum(np.maximum(outputs, self.low[0]), self.high[0]))
         outputs = np.clip(outputs, self.low[0], self.high[-1])
         below, above = self.floor(outputs), self.ceiling(outputs)
         return np.where(outputs - below <= above - outputs, below, above)

@@ -28,7 +28,7 @@ class CostCurves:
     @cached_property
     def rippled(self) -> Bools:
         """Which segments have a valve term."""
-        return (self.valve_e != 0) & (self.valve_f != 0)
+        return np.asarray((self.valve_e != 0) & (self.valve_f != 0))
 
     @cached_property
     def has_ripple(self) -> bool:

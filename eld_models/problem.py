@@ -103,7 +103,7 @@ class ELDProblem(Problem):
         system = self.system
         imbalance = np.abs(balance_errors(system, hourly)) - TOLERANCE_MW
         if self.repair is not None:
-            return np.maximum(imbalance, 0).sum(axis=1, keepdims=True)
+            return np.asarray(np.maximum(imbalance, 0).sum(axis=1, keepdims=True))
         excess = unit_excesses(system, hourly)
         rules = []
         if "zone" in excess:

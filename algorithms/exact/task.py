@@ -96,7 +96,7 @@ class EmissionCurve:
         matching = np.maximum(chord - slopes[0], slopes[1] - chord) / np.maximum(width, _NARROW)
         # On a narrow piece that is noise, and the second derivative itself is as tight.
         bend = np.where(width > 1e-2, matching, self.curves.bend(ends, pieces.unit).max(axis=0) / 2)
-        return self.scale * np.array([heights[0], chord, bend])
+        return np.asarray(self.scale * np.array([heights[0], chord, bend]))
 
     def size(self, reach: Floats) -> float:
         curves = self.curves
@@ -180,4 +180,4 @@ class Task:
 
     @cached_property
     def _reach(self) -> Floats:
-        return np.maximum(np.abs(self.bands.low[0]), np.abs(self.bands.high[-1]))
+        return np.asarray(np.maximum(np.abs(self.bands.low[0]), np.abs(self.bands.high[-1])))

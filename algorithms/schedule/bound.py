@@ -2,6 +2,7 @@
 
 import math
 import time
+from typing import Any
 
 import numpy as np
 
@@ -85,11 +86,13 @@ class RampBound:
             shape=(horizon.hours * units, len(hour)),
         )
         ramps, limit = horizon.ramps
+        # SciPy's stubs know only dense matrices here.
+        one_per_hour: Any = sparse.csc_matrix((np.ones(len(hour)), (hour, index)))
         result = linprog(
             horizon.cost(outputs),
             A_ub=ramps @ blend,
             b_ub=limit + 1e-7,
-            A_eq=sparse.csc_matrix((np.ones(len(hour)), (hour, index))),
+            A_eq=one_per_hour,
             b_eq=np.ones(horizon.hours),
             options={"time_limit": max(deadline - time.perf_counter(), 0.05)},
         )

@@ -41,8 +41,8 @@ def solve_smooth(horizon: Horizon, deadline: float) -> Programme | None:
     end = np.clip(costs.p_max, low[:, costs.unit], high[:, costs.unit])
     output = horizon.system.n_units * np.arange(horizon.hours)[:, None] + costs.unit
     bend = np.broadcast_to(2 * np.maximum(costs.c2, 0), start.shape)
-    columns = (output, end - start, costs.c1 + 2 * costs.c2 * start, bend)
-    stretches = _Stretches(low, *(column.ravel() for column in columns))
+    columns = (end - start, costs.c1 + 2 * costs.c2 * start, bend)
+    stretches = _Stretches(low, output.ravel(), *(column.ravel() for column in columns))
     return _solve(horizon, stretches, (low + high) / 2, deadline)
 
 

@@ -62,8 +62,8 @@ class GWO(Algorithm):
             "termination": MaximumGenerationTermination(GENERATIONS),
         }
         super().__init__(**{**defaults, **options})
-        self.pop_size = int(pop_size)
-        self.sampling = FloatRandomSampling() if sampling is None else sampling
+        self.pop_size: int = int(pop_size)
+        self.sampling: Any = FloatRandomSampling() if sampling is None else sampling
         self._pack: Pack
         self._leaders: Pack
 

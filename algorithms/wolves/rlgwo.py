@@ -39,9 +39,9 @@ class RLGWO(GWO):
         super().__init__(pop_size, sampling, **options)
         if not (isinstance(phi, Real) and 0 <= phi < math.inf):
             raise InputError(f"phi must be a finite number, 0 or more, not {phi!r}")
-        self.phi = float(phi)
-        self.n_replacements = 0
-        self._stagnant_moves = 0
+        self.phi: float = float(phi)
+        self.n_replacements: int = 0
+        self._stagnant_moves: int = 0
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         before = float(self._pack.cost.sum())
