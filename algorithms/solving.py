@@ -20,7 +20,7 @@ from .schedule.solver import bound_schedule, solve_schedule
 
 BOUND_SECONDS = 5.0
 # Tighter than the default, so that the bound can be shown as the optimum.
-_BOUND_GAP = 1e-10
+_BOUND_GAP = 1e-11
 
 
 def solve(
