@@ -9,18 +9,20 @@ from pymoo_eld.models import PowerSystem, Solution, assess, build_pyomo_model
 from pymoo_eld.models.arrays import Floats
 from pymoo_eld.models.pyomo_solvers import SolverError, run_solver
 from pymoo_eld.models.reachability import find_schedule
-from pymoo_eld.models.repair.hourly import ScheduleRepair
 from pymoo_eld.models.repair.single import repair_gently
 
 from .exact.price import is_convex, marginal_price
-from .exact.single_hour import polish
+from .exact.single_hour import polish, solve_capped_hour
 from .exact.task import Task
+from .schedule.horizon import Horizon
+from .schedule.incumbent import BestSchedule
 
 _HIGHS, _SCIP = "highs", "scip_direct"
 # Pyomo's "scip" wants an executable, while pyscipopt is what comes with this package.
 _ALIASES = {"scip": _SCIP}
 # Solvers meet a cap only to their tolerance; this share above it still passes.
 _CAP_MARGIN = 1e-8
+_POLISH_SECONDS = 1.0
 
 
 def solve_with_pyomo(
@@ -54,6 +56,9 @@ def solve_with_pyomo(
         message = f"{name} {verdict} ({report.reason})"
         if report.infeasible and system.is_schedule:
             message = find_schedule(system, seconds).reason or message
+        elif report.infeasible and cap is not None:
+            explained = solve_capped_hour(system, cap, gap=0.5, seconds=seconds)
+            message = explained.message if explained.proven_infeasible else message
     elif cap is not None and _exceeds(assess(system, dispatch).emission, cap):
         dispatch, message = None, f"the answer from {name} exceeds the emission cap"
     price = None
@@ -101,6 +106,10 @@ def _outputs(system: PowerSystem, model: Any) -> Floats:
 
 def _polished(system: PowerSystem, hourly: Floats, cap: float | None) -> Floats:
     if system.is_schedule:
-        return np.asarray(ScheduleRepair(system, repair_gently)(hourly[None])[0])
+        best = BestSchedule(Horizon(system))
+        if cap is None:
+            best.polish(hourly, time.perf_counter() + _POLISH_SECONDS)
+        best.offer_rough(hourly)
+        return hourly if best.schedule is None else best.schedule
     dispatch: Floats = repair_gently(system, system.bands, hourly, float(system.demands[0]))[0]
     return polish(Task.cheapest(system), dispatch) if cap is None else dispatch

@@ -11,6 +11,7 @@ from pymoo_eld.models.problem import DEFAULT_REPAIR
 from pymoo_eld.models.solution import DEFAULT_GAP
 
 from . import options
+from .exact.search import INTERRUPTED
 from .exact.single_hour import solve_capped_hour, solve_hour
 from .methods import DEFAULT_EVALS, POPULATION_METHODS, known_method
 from .options import Progress
@@ -132,7 +133,30 @@ def _solve_exactly(
                 "the method exact takes an emission cap for a single hour only; "
                 "for a schedule use pyomo or a population method"
             )
-        return solve_schedule(system, gap, seconds, seed or 0, progress)
+        found = solve_schedule(system, gap, seconds, seed or 0, progress)
+        return _closed_by_scip(found, seconds - found.seconds)
     if cap is not None:
         return solve_capped_hour(system, cap, gap, seconds, progress)
     return solve_hour(system, gap, seconds, progress=progress)
+
+
+def _closed_by_scip(found: Solution, seconds: float) -> Solution:
+    """Zones and fuels without ripples make a mixed-integer programme, which SCIP often closes."""
+    open_gap = found.status == "feasible" and found.message != INTERRUPTED
+    if not open_gap or found.system.fleet.costs.has_ripple or seconds < 1:
+        return found
+    try:
+        scip = solve_with_pyomo(found.system, "scip", found.target_gap, seconds, None)
+    except KeyboardInterrupt:
+        return replace(found, message=INTERRUPTED)
+    best = min(found, scip, key=lambda solution: solution.cost)
+    # A bound well above a feasible cost would show that SCIP's tolerances have failed it.
+    ceiling = best.cost + 1e-7 * abs(best.cost)
+    bounds = [b for b in (found.lower_bound, scip.lower_bound) if b is not None and b <= ceiling]
+    merged = replace(
+        found,
+        dispatch=best.dispatch,
+        lower_bound=max(bounds, default=None),
+        seconds=found.seconds + scip.seconds,
+    )
+    return replace(merged, message="") if merged.status == "optimal" else merged

@@ -21,8 +21,8 @@ _MASTER_COLUMNS = 3000
 class RampBound:
     """`value` is the best bound so far. Any prices of 0 or more give a valid one."""
 
-    def __init__(self, horizon: Horizon, pool: Pool) -> None:
-        self._horizon, self._pool = horizon, pool
+    def __init__(self, horizon: Horizon, pool: Pool, give_up: float) -> None:
+        self._horizon, self._pool, self._give_up = horizon, pool, give_up
         self.value = -math.inf
         self._best_prices = np.zeros(len(horizon.ramps[1]))
         self._columns: list[tuple[int, Floats]] = []
@@ -35,6 +35,8 @@ class RampBound:
         reach = np.abs(horizon.limits).max(axis=0).ravel()
         total = -float(prices @ (limit + ROUNDING * (limit + abs(ramps) @ reach)))
         for hour, (bands, tilt) in enumerate(zip(horizon.bands, tilts, strict=True)):
+            if time.perf_counter() > self._give_up:
+                return
             task = Task(system, bands, system.demands[hour], CostCurve(system.fleet.costs, tilt))
             share = (deadline - time.perf_counter()) * min(3 / (horizon.hours - hour), 1)
             outcome = branch_and_bound(task, gap, max(share, 1e-3))

@@ -5,12 +5,9 @@ import time
 
 import numpy as np
 
-from pymoo_eld.models import PowerSystem, Solution, assess
+from pymoo_eld.models import PowerSystem, Solution
 from pymoo_eld.models.arrays import Floats
-from pymoo_eld.models.limits import TOLERANCE_MW
 from pymoo_eld.models.reachability import find_schedule
-from pymoo_eld.models.repair.hourly import ScheduleRepair
-from pymoo_eld.models.repair.single import repair_gently
 from pymoo_eld.models.solution import relative_gap
 
 from ..exact.price import is_convex
@@ -18,12 +15,16 @@ from ..exact.search import INTERRUPTED, TIME_LIMIT
 from ..options import Progress
 from .bound import RampBound
 from .horizon import Horizon
+from .incumbent import BestSchedule
 from .pairs import PairMoves
 from .pool import Pool
-from .quadratic import Programme, solve_nearby, solve_smooth
+from .prices import hourly_prices
+from .quadratic import Programme, solve_smooth
 
 # The share of the time limit that goes to tightening the bound.
 _BOUND_SHARE = 0.15
+# A bound needs every hour, so one that is under way may overrun the time limit by this much.
+_GRACE_SECONDS = 0.5
 # How often one round of annealing moves each pair, and the last share of it that has no noise.
 _VISITS = 10
 _COLD_SHARE = 0.25
@@ -54,37 +55,37 @@ class _Solver:
         self.deadline = self.start + seconds
         self.horizon = Horizon(system)
         self.pool = Pool(self.horizon)
-        self.bound = RampBound(self.horizon, self.pool)
-        self.repair = ScheduleRepair(system, repair_gently)
-        self.best: Floats | None = None
-        self.cost = math.inf
+        self.bound = RampBound(self.horizon, self.pool, self.deadline + _GRACE_SECONDS)
+        self.best = BestSchedule(self.horizon)
 
     def run(self, seed: int | None) -> Solution:
-        programme, message, impossible, searched = None, "", False, False
+        prices, message, impossible, searched = None, "", False, False
         try:
             programme = solve_smooth(self.horizon, self.deadline)
             if programme:
-                self.offer(self.repair(programme.schedule[None])[0])
-            if self.best is None:
+                self.best.offer_rough(programme.schedule)
+            if self.best.schedule is None:
                 reach = find_schedule(self.system, self.seconds)
                 message, impossible = reach.reason, reach.proven
-                self.offer(reach.schedule)
-            if self.best is not None:
+                self.best.offer(reach.schedule)
+            if self.best.schedule is not None:
                 self._first_bounds(programme)
                 if not self.closed and seed is None:
-                    self.bound.tighten(self.best, self.gap, self.deadline)
+                    self.bound.tighten(self.best.schedule, self.gap, self.deadline)
                 elif not self.closed and seed is not None:
                     searched = True
                     message = self._search(np.random.default_rng(seed))
+            if programme and self.closed and seed is not None and is_convex(self.system):
+                prices = hourly_prices(self.horizon, programme, self.deadline)
         except KeyboardInterrupt:
             message = INTERRUPTED
         return Solution(
             system=self.system,
             method="exact",
-            dispatch=self.best,
+            dispatch=self.best.schedule,
             seconds=time.perf_counter() - self.start,
             lower_bound=self.bound.value if math.isfinite(self.bound.value) else None,
-            price=self._prices(programme),
+            price=prices,
             seed=seed if searched else None,
             message=message,
             proven_infeasible=impossible,
@@ -93,13 +94,10 @@ class _Solver:
 
     @property
     def closed(self) -> bool:
-        return self.best is not None and relative_gap(self.cost, self.bound.value) <= self.gap
-
-    def offer(self, schedule: Floats | None) -> None:
-        if schedule is not None:
-            judged = assess(self.system, schedule)
-            if judged.feasible and judged.cost < self.cost:
-                self.best, self.cost = schedule.copy(), judged.cost
+        return (
+            self.best.schedule is not None
+            and relative_gap(self.best.cost, self.bound.value) <= self.gap
+        )
 
     def _first_bounds(self, programme: Programme | None) -> None:
         free = np.zeros(len(self.horizon.ramps[1]))
@@ -107,24 +105,26 @@ class _Solver:
             if not self.closed:
                 deadline = min(time.perf_counter() + self.seconds / 4, self.deadline)
                 self.bound.evaluate(prices, self.gap / 4, deadline)
-                self.offer(self.pool.splice())
+                self.best.offer(self.pool.splice())
 
     def _search(self, random: np.random.Generator) -> str:
         """Anneal, splice and polish, round after round. Returns why it stopped."""
+        if time.perf_counter() >= self.deadline:
+            return TIME_LIMIT
         moves = PairMoves(self.horizon, random)
         stale, tightened = 0, False
-        while not self.closed and self.best is not None:
-            before = self.cost
+        while not self.closed and self.best.schedule is not None:
+            before = self.best.cost
             if moves.n_pairs:
-                self._anneal(moves, self.best, random)
-            self.offer(self.pool.splice())
-            self._polish()
-            stale = 0 if self.cost < before - 1e-7 * abs(before) else stale + 1
+                self._anneal(moves, self.best.schedule, random)
+            self.best.offer(self.pool.splice())
+            self.best.polish(self.best.schedule, self.deadline)
+            stale = 0 if self.best.cost < before - 1e-7 * abs(before) else stale + 1
             now, done = time.perf_counter(), stale >= min(_PATIENCE, moves.n_pairs + 3)
             if not tightened and (done or now > self.start + self.seconds / 4):
                 tightened = True
                 deadline = min(now + _BOUND_SHARE * self.seconds, self.deadline)
-                self.bound.tighten(self.best, self.gap, deadline)
+                self.bound.tighten(self.best.schedule, self.gap, deadline)
             if self.closed:
                 break
             if time.perf_counter() >= self.deadline:
@@ -150,23 +150,3 @@ class _Solver:
             if self.progress:
                 self.progress((now - self.start) / self.seconds)
         self.pool.add(np.concatenate([schedules, start[None]]))
-
-    def _polish(self) -> None:
-        """Move all units at once, within their pieces."""
-        while self.best is not None and time.perf_counter() < self.deadline:
-            before, programme = self.cost, solve_nearby(self.horizon, self.best, self.deadline)
-            if programme:
-                self.offer(self.repair(programme.schedule[None])[0])
-            if self.cost > before - 1e-10 * abs(before) - 1e-12:
-                return
-
-    def _prices(self, programme: Programme | None) -> tuple[float | None, ...] | None:
-        if programme is None or not self.closed or not is_convex(self.system):
-            return None
-        # At either end of an hour's range the multiplier can be anything.
-        least, most = self.system.network.delivered(np.array(self.horizon.limits))
-        room = np.minimum(self.system.demands - least, most - self.system.demands)
-        return tuple(
-            float(price) if own > TOLERANCE_MW else None
-            for price, own in zip(programme.prices, room, strict=True)
-        )

@@ -7,6 +7,7 @@ from odd_systems import odd_system, seeds
 
 from pymoo_eld.algorithms import solve
 from pymoo_eld.algorithms.methods import POPULATION_METHODS
+from pymoo_eld.algorithms.schedule.solver import solve_schedule
 from pymoo_eld.comparisons import compare
 from pymoo_eld.models import PowerSystem, assess, load_case
 
@@ -43,6 +44,50 @@ def test_hourly_prices_by_hand(slow_and_dear):
     assert solve(slow_and_dear).price == pytest.approx((-30, 50), abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("ramps", "demand", "prices"),
+    [([10, None], [10, 20], (10, 50)), (10, [10, 30], (-30, None)), (10, [0, 0], (10, 10))],
+)
+def test_prices_where_a_limit_binds_exactly(slow_and_dear, ramps, demand, prices):
+    found = solve(slow_and_dear.replace(ramp_up=ramps, demand=demand))
+    assert found.price == pytest.approx(prices, abs=1e-4)
+
+
+@pytest.mark.parametrize("method", ["exact", "pyomo"])
+def test_an_output_stays_on_the_cheap_side_of_a_breakpoint(method):
+    # Just above 40 MW the first unit costs 6 $/MWh, and at 40 MW it costs 11.
+    system = PowerSystem(
+        unit=[1, 1, 2],
+        p_min=[0, 40, 0],
+        p_max=[40, 60, 100],
+        c0=0,
+        c1=[11, 6, 4],
+        c2=0,
+        ramp_up=[None, None, 10],
+        demand=[20, 70],
+    )
+    found = solve(system, method)
+    assert (found.status, found.cost) == ("optimal", pytest.approx(20 * 4 + 30 * 4 + 40 * 6))
+
+
+@pytest.mark.parametrize("method", ["exact", "pyomo"])
+def test_tight_ramps_between_zones_are_solved_to_optimality(method):
+    system = PowerSystem(
+        p_min=[2, 2, 50, 33],
+        p_max=[75, 95, 197, 173],
+        c0=10,
+        c1=[14.2, 10.5, 18.4, 7.8],
+        c2=[0.014, 0.018, 0.005, 0.018],
+        ramp_up=[27, 27, 16, 10],
+        ramp_down=[25, 24, 25, 10],
+        zones=["22-42", "22-42", "70-90", "53-73"],
+        demand=[352, 351, 378, 311],
+    )
+    found = solve(system, method)
+    # SCIP, called directly on the model, gives this.
+    assert (found.status, found.cost) == ("optimal", pytest.approx(17955.649, abs=2e-3))
+
+
 def test_hourly_prices_with_loss_are_the_slopes_of_the_optimum():
     system = load_case("ded5").smooth()
     found, step = solve(system), 0.1 * (np.arange(24) == 11)
@@ -57,7 +102,9 @@ def test_hourly_prices_with_loss_are_the_slopes_of_the_optimum():
 @example(327)
 def test_small_schedules_agree_with_scip(seed):
     system = odd_schedule(seed)
-    ours, scip = solve(system, time_limit=20), solve(system, "pyomo", solver="scip", time_limit=20)
+    # Not through `solve`, which would ask SCIP itself.
+    ours = solve_schedule(system, gap=1e-8, seconds=20, seed=0, progress=None)
+    scip = solve(system, "pyomo", solver="scip", time_limit=20)
     assert ours.feasible == scip.feasible
     if scip.feasible:
         assert ours.lower_bound <= scip.cost + 1e-6 * max(abs(scip.cost), 1)
