@@ -68,9 +68,10 @@ def load_case(
     megawatts = settings["demand"] if demand is None else read_demand(demand, capacity)
 
     if base_mva is not None and loss is None and (is_bundled or not has_loss(parts)):
+        state = "are converted already" if has_loss(parts) else "are missing"
         raise InputError(
-            f"--base-mva converts loss coefficients from per unit, but {source} has none to "
-            "convert; give them with --loss FILE"
+            f"--base-mva converts loss coefficients from per unit, but those of {source} "
+            f"{state}; give yours with --loss FILE"
         )
     if loss is not None:
         if has_loss(parts):

@@ -102,6 +102,8 @@ def _is_prose(cells: list[Any]) -> bool:
 def _trimmed(cells: list[Any]) -> list[Any]:
     """Without the blanks at either end, or the "= [" and "];" of a matrix pasted from code."""
     cells = list(cells)
+    if cells and isinstance(cells[0], str) and (glued := re.fullmatch(r"(B0*)=(.+)", cells[0])):
+        cells[:1] = glued.groups()
     for index in {0, 1, 2, len(cells) - 1} & set(range(len(cells))):
         if isinstance(cells[index], str):
             cells[index] = cells[index].strip("=[]; ")

@@ -49,7 +49,7 @@ UNITS = Vocabulary(
     labels=(*NAME_COLUMNS, "fuel", "status"),
     spellings={
         "unit": "unit units unitname uniti",
-        "name": "name generator generators gen generatorname genname generatingunit",
+        "name": "name generator generators gen generatorname genname generatingunit genunit",
         "number": "no nr number id i # index sno slno "
         + _every("unit gen generator", "no number id"),
         "p_min": _limit("min", "minimum") + "lowerlimit",
@@ -62,15 +62,16 @@ UNITS = Vocabulary(
         "valve_e": "valvee valveamplitude",
         "valve_f": "valvef f fi fj valvefrequency",
         "fuel": "fuel fueltype fueltypes fuels",
-        "status": "status inservice online",
+        "status": "status inservice online on available committed",
         "p_prev": _every("p pi pg", "0 o prev previous init initial", "_ i")
         + _every("initial previous", "output power"),
-        "ramp_up": _ramp("up", "ur ru"),
-        "ramp_down": _ramp("down dn", "dr rd"),
+        "ramp_up": _ramp("up", "ur ru rup"),
+        "ramp_down": _ramp("down dn", "dr rd rdn rdown"),
         **{column: _every(_ZONE_WORDS, column[5:] or "_") for column in ZONE_COLUMNS},
         **{column: column.replace("_", "") for column in COLUMNS if column.startswith("em")},
     },
-    suspect=r".*(?:ramp|valve|prohib|poz|cubic).*|c\d|em.|zone.*|(?:ur|dr)\w?|n(?:o|umber)ofunits|quantity",
+    suspect=r".*(?:ramp|valve|prohib|poz|cubic).*|c\d|em.|zone.*|(?:ur|dr)\w?|up|down"
+    r"|n(?:o|umber)ofunits|quantity",
     unrelated=r"[qvt]g?i?(?:min|max)i?|(?:min|max)[qv]|min(?:up|down|dn)(?:time)?|note|notes"
     r"|(?:up|down)time|line|cost|plant|[eb]eta|delta|zeta|date|gain|main|mine|tons?",
 )

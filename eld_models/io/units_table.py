@@ -18,6 +18,7 @@ from .unit_columns import NAME_COLUMNS, UNITS, ZONE_COLUMNS, loose_name
 from .zone_text import read_zones
 
 _COSTS = ("c0", "c1", "c2")
+_AVERAGE = re.compile(r"(?:average|avg|mean)\W*", re.IGNORECASE)
 _STOPPED = re.compile(r"0(?:\.0)?|no?|false|off.*|out.*|retired|inactive", re.IGNORECASE)
 
 
@@ -27,6 +28,7 @@ def read_units(grid: Grid, abc: str | None) -> dict[str, Any]:
     required = ("p_min", "p_max", *("abc" if lettered else _COSTS))
     table.require(*required)
     names = table.first_of(*NAME_COLUMNS)
+    _drop_averages(table, names)
     _drop_totals(table, names, required)
     n_units = len({str(table.cell(row, names)) for row in table.rows} if names else table.rows)
     require_within(grid.source, n_units, MAX_UNITS, "units")
@@ -40,6 +42,7 @@ def read_units(grid: Grid, abc: str | None) -> dict[str, Any]:
     sources |= _valve_columns(table)
     sources = {ours: theirs for ours, theirs in sources.items() if theirs in table.columns}
     _check_cost_measures(table, sources)
+    _check_valve_measures(table, sources)
 
     columns: dict[str, Any] = {
         ours: table.numbers(theirs, optional=ours not in REQUIRED_COLUMNS)
@@ -49,6 +52,8 @@ def read_units(grid: Grid, abc: str | None) -> dict[str, Any]:
         columns["fuel"] = [table.label(row, "fuel") for row in table.rows]
     if names:
         columns["unit"] = _names(table, names, columns)
+    elif "fuel" in columns:
+        _refuse_nameless_segments(table, columns)
     if table.first_of(*ZONE_COLUMNS):
         columns["zones"] = _zones(table)
     table.note_unused({*sources.values(), names, "fuel", *ZONE_COLUMNS})
@@ -89,6 +94,46 @@ def _check_cost_measures(table: Table, sources: dict[str, str]) -> None:
             f"{table.grid.source}: the coefficients give heat, so heat is what is minimised; "
             "multiply them by each unit's fuel price to minimise cost"
         )
+
+
+def _check_valve_measures(table: Table, sources: dict[str, str]) -> None:
+    for column, foreign in (("valve_e", r"rad|1 ?/ ?mw"), ("valve_f", r"[$€£₹]")):
+        heading = table.columns[sources[column]] if column in sources else None
+        if heading and re.search(foreign, heading.measure, re.IGNORECASE):
+            raise InputError(
+                f"{table.grid.source}, column {heading.text}: {quoted(heading.measure)} does not "
+                "fit; name the ripple's height ($/h) valve_e and its frequency (rad/MW) valve_f"
+            )
+
+
+def _refuse_nameless_segments(table: Table, columns: dict[str, Any]) -> None:
+    for row, start, end in zip(
+        table.rows[1:], columns["p_min"][1:], columns["p_max"], strict=False
+    ):
+        if start == end:
+            raise InputError(
+                f"{table.grid.place(row)}: this looks like another fuel of the row above, but no "
+                "column says which unit a row belongs to; name that column unit"
+            )
+
+
+def _drop_averages(table: Table, names: str | None) -> None:
+    """As with totals, the label alone does not decide."""
+    if names is None:
+        return
+    labelled = [row for row in table.rows if _AVERAGE.fullmatch(str(table.cell(row, names)))]
+    if len(labelled) != 1:
+        return
+    row = labelled[0]
+    others = [other for other in table.rows if other is not row and not TOTAL.match(other.text)]
+    try:
+        own, *rest = (table.numerals.read(table.cell(r, "p_max")) for r in (row, *others))
+    except InputError:
+        return
+    if len(rest) > 1 and math.isclose(own, sum(rest) / len(rest), rel_tol=1e-2):
+        table.drop([row], "averages")
+    else:
+        note(f"{table.grid.place(row)}: read as a unit, since its p_max is not the average")
 
 
 def _drop_totals(table: Table, names: str | None, required: tuple[str, ...]) -> None:

@@ -12,7 +12,8 @@ from .grid import Row
 
 _LONGEST_HEADING = 100
 _MEASURE_START = re.compile(
-    r"[(\[]|(?<=.)[\s_,/](?:in )?(?=[kmg]w(?![a-gi-z])|p\.?u\b|[$€£₹%]/?|rad\b|[x\xd7*] ?1[0e])"
+    r"[(\[]|(?<=.)[\xd7*](?= ?10)"
+    r"|(?<=.)[\s_,/](?:in )?(?=[kmg]w(?![a-gi-z])|p\.?u\b|[$€£₹%]/?|rad\b|[x\xd7*] ?1[0e])"
 )
 
 

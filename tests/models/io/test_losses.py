@@ -26,6 +26,7 @@ def labelled(names, header):
         ROWS.replace(",", " ").replace(".", ","),
         "Table 3 Loss coefficients\n" + ROWS.replace(",", "\t").replace("-", "\u2212"),
         "B = [" + ROWS.replace(",", " ").replace("\n", ";\n") + "];\n",
+        "B=[" + ROWS.replace(",", " ").replace("\n", ";\n") + "];\n",
         "1,2,3\n" + ROWS,
         labelled("012", ",0,1,2\n"),
         labelled(["G1", "G2", "G3"], "unit,G1,G2,G3\n"),
@@ -98,7 +99,7 @@ def test_a_base_must_be_positive(base, write):
 
 @pytest.mark.parametrize("case", ["eld3", "eld6"])
 def test_a_base_never_rescales_a_bundled_case(case):
-    with pytest.raises(InputError, match="none to convert"):
+    with pytest.raises(InputError, match="are missing|are converted already"):
         load_case(case, base_mva=100)
 
 
