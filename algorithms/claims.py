@@ -24,14 +24,15 @@ class ClaimVerdict:
 
 def judge_claim(
     system: PowerSystem,
-    claimed: float,
+    claimed: float | Decimal,
     cost: float,
     lower_bound: float | None,
     tolerance: float = TOLERANCE_MW,
 ) -> ClaimVerdict:
     """Give the claim the benefit of its last printed digit, and of the feasibility tolerance."""
-    digits = Decimal(repr(checked_number("the claimed cost", claimed))).normalize().as_tuple()
-    rounding = 0.5 * 10.0 ** min(int(digits.exponent), 0)
+    printed = claimed if isinstance(claimed, Decimal) else Decimal(repr(claimed)).normalize()
+    claimed = checked_number("the claimed cost", float(claimed))
+    rounding = 0.5 * 10.0 ** min(int(printed.as_tuple().exponent), 0)
     matches = abs(claimed - cost) <= max(rounding, _MATCH * abs(cost))
     if lower_bound is None:
         return ClaimVerdict(matches, None)

@@ -8,7 +8,7 @@ import numpy as np
 
 from pymoo_eld.models import CostEmissionProblem, InputError, PowerSystem, Solution
 from pymoo_eld.models.arrays import Floats
-from pymoo_eld.models.solution import DEFAULT_GAP
+from pymoo_eld.models.solution import DEFAULT_GAP, relative_gap
 
 from . import options
 from .exact.search import INTERRUPTED
@@ -120,8 +120,8 @@ def solve_front(
         raise InputError("the exact front is for a single hour; for a schedule use nsga2")
     if method == "exact":
         return _exact_front(system, count, gap, seconds, progress)
-    front = _nsga2_front(system, count, options.checked_seed(seed), evals)
-    if system.is_schedule:
+    front = _nsga2_front(system, count, options.checked_seed(seed), evals, progress)
+    if system.is_schedule or front.message:
         return front
     return replace(front, exact=_exact_front(system, count, gap, seconds, progress))
 
@@ -141,17 +141,19 @@ def _exact_front(
         curve, fallback = EmissionCurve(system.require_emissions()), cleanest.dispatch
         # From the clean end, so that each point is a feasible start for the next.
         caps = np.linspace(cleanest.value, cheapest.emission, count)[:-1].tolist()
-        for index, cap in enumerate(caps):
-            share = (start + seconds - time.perf_counter()) / (len(caps) - index)
-            point = solve_hour(system, gap, max(share, 1e-3), Cap(curve, cap, fallback))
-            found.append((cap, point))
-            fallback = fallback if point.dispatch is None else point.dispatch
-            if point.message == INTERRUPTED:
-                message = INTERRUPTED
-                break
-            if progress:
-                progress((index + 1) / len(caps))
-    found.append((cheapest.emission, cheapest))
+        try:
+            for index, cap in enumerate(caps):
+                share = (start + seconds - time.perf_counter()) / (len(caps) - index)
+                point = solve_hour(system, gap, max(share, 1e-3), Cap(curve, cap, fallback))
+                found.append((cap, point))
+                fallback = fallback if point.dispatch is None else point.dispatch
+                if point.message == INTERRUPTED:
+                    raise KeyboardInterrupt
+                if progress:
+                    progress((index + 1) / len(caps))
+        except KeyboardInterrupt:
+            message = INTERRUPTED
+    found = _undominated([*found, (cheapest.emission, cheapest)])
     return Front(
         system=system,
         method="exact",
@@ -162,21 +164,39 @@ def _exact_front(
     )
 
 
-def _nsga2_front(system: PowerSystem, count: int, seed: int, evals: int) -> Front:
+def _undominated(by_cap: list[tuple[float, Solution]]) -> list[tuple[float, Solution]]:
+    """Without the points whose looser cap saves nothing."""
+    kept = by_cap[:1]
+    for cap, point in by_cap[1:]:
+        if relative_gap(kept[-1][1].cost, point.cost) > DEFAULT_GAP:
+            kept.append((cap, point))
+    return kept
+
+
+def _nsga2_front(
+    system: PowerSystem, count: int, seed: int, evals: int, progress: Progress | None
+) -> Front:
     from pymoo.algorithms.moo.nsga2 import NSGA2
-    from pymoo.optimize import minimize
 
     start = time.perf_counter()
     algorithm = NSGA2(pop_size=max(POP_SIZE, count))
-    result = minimize(CostEmissionProblem(system), algorithm, ("n_eval", evals), seed=seed)
+    algorithm.setup(CostEmissionProblem(system), termination=("n_eval", evals), seed=seed)
+    message = ""
+    try:
+        while algorithm.has_next():
+            algorithm.next()
+            if progress:
+                progress(algorithm.termination.perc)
+    except KeyboardInterrupt:
+        message = INTERRUPTED
     seconds = time.perf_counter() - start
     points: tuple[Solution, ...] = ()
-    if result.X is not None:
+    if algorithm.opt is not None and algorithm.opt[0].feas:
         # No more points than the exact front has, or the hypervolumes would not compare.
-        emission = result.F[:, 1]
+        emission = algorithm.opt.get("F")[:, 1]
         levels = np.linspace(emission.max(), emission.min(), count)
         chosen = dict.fromkeys(np.abs(emission - levels[:, None]).argmin(axis=1).tolist())
-        dispatches = [result.X[row].reshape(system.shape) for row in chosen]
+        dispatches = [algorithm.opt[row].X.reshape(system.shape) for row in chosen]
         points = tuple(
             Solution(system=system, method="nsga2", dispatch=dispatch, seconds=seconds, seed=seed)
             for dispatch in dispatches
@@ -187,6 +207,6 @@ def _nsga2_front(system: PowerSystem, count: int, seed: int, evals: int) -> Fron
         points=points,
         seconds=seconds,
         seed=seed,
-        evaluations=int(result.algorithm.evaluator.n_eval),
-        message="" if points else "no feasible dispatch was found",
+        evaluations=int(algorithm.evaluator.n_eval),
+        message=message if points else "no feasible dispatch was found",
     )

@@ -1,6 +1,7 @@
 """`eld check`."""
 
 from dataclasses import asdict
+from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,12 +9,12 @@ import typer
 
 from pymoo_eld.algorithms.claims import judge_claim
 from pymoo_eld.algorithms.solving import prove_bound
-from pymoo_eld.models import assess
+from pymoo_eld.models import InputError, assess
 from pymoo_eld.models.io.dispatch import read_dispatch
 from pymoo_eld.models.limits import TOLERANCE_MW
 
 from .case_options import Abc, BaseMva, Case, Demand, Loss, Smooth, open_case
-from .console import FAILED, show, show_json
+from .console import FAILED, show, show_json, tell
 from .options import AsJson
 from .solution_text import figure_rows, money, show_facts
 
@@ -24,7 +25,8 @@ def check(
         Path, typer.Argument(metavar="DISPATCH", help="A table with the columns unit and p_mw.")
     ],
     claimed_cost: Annotated[
-        float | None, typer.Option(help="Compare with the dispatch and with the proven bound.")
+        str | None,
+        typer.Option(metavar="COST", help="Compare with the dispatch and with the proven bound."),
     ] = None,
     tolerance: Annotated[
         float, typer.Option(help="The largest violation in MW that passes.")
@@ -44,20 +46,21 @@ def check(
     findings = [str(violation) for violation in judged.violations]
 
     if claimed_cost is not None:
-        bound = prove_bound(system).lower_bound
-        verdict = judge_claim(system, claimed_cost, judged.cost, bound, tolerance)
+        printed = _as_printed(claimed_cost)
+        claimed, bound = float(printed), prove_bound(system).lower_bound
+        verdict = judge_claim(system, printed, judged.cost, bound, tolerance)
         content |= {
-            "claimed_cost": claimed_cost,
+            "claimed_cost": claimed,
             "claim_matches": verdict.matches,
             "claim_below_bound": verdict.below_bound,
             "lower_bound": bound,
         }
         match = "matches" if verdict.matches else "does not match"
-        rows.append(["claimed cost", f"{money(system, claimed_cost)}, which {match} the dispatch"])
+        rows.append(["claimed cost", f"{money(system, claimed)}, which {match} the dispatch"])
         if bound is not None:
             rows.append(["proven bound", money(system, bound)])
         if not verdict.matches:
-            difference = money(system, abs(judged.cost - claimed_cost))
+            difference = money(system, abs(judged.cost - claimed))
             findings.append(f"the claim differs from the dispatch's cost by {difference}")
         if verdict.below_bound:
             findings.append(
@@ -71,5 +74,18 @@ def check(
         show_facts(rows)
         for finding in findings:
             show(f"- {finding}")
+    if demand is None and abs(judged.balance_error) > max(0.05 * system.demands.max(), tolerance):
+        tell("note: this is judged at the case's own demand; --demand gives another")
     if findings:
         raise typer.Exit(FAILED)
+
+
+def _as_printed(cost: str) -> Decimal:
+    """A Decimal keeps trailing zeros, which say how precise a claim is."""
+    try:
+        printed = Decimal(cost)
+    except InvalidOperation:
+        printed = Decimal("NaN")
+    if not printed.is_finite():
+        raise InputError(f"--claimed-cost must be a plain number such as 8234.07, not {cost!r}")
+    return printed

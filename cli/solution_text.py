@@ -50,7 +50,8 @@ def figure_rows(system: PowerSystem, assessment: Assessment) -> list[list[str]]:
     ]
     if assessment.emission is not None:
         summed = ", summed over the hours" if system.is_schedule else ""
-        rows.append(["emission", f"{assessment.emission:,.10g} {system.emission_unit}{summed}"])
+        amount = f"{assessment.emission:,.10g} {system.emission_unit}".strip()
+        rows.append(["emission", amount + summed])
     return [*rows, ["cost", money(system, assessment.cost)]]
 
 

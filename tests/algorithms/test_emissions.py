@@ -64,9 +64,10 @@ def test_a_cap_by_hand(one_dirty, method, within):
     assert found.cost == pytest.approx(3000 + 225 + 450, rel=within)
 
 
-def test_a_cap_that_cannot_be_met_names_the_least_emission():
+@pytest.mark.parametrize("method", ["exact", "pyomo"])
+def test_a_cap_that_cannot_be_met_names_the_least_emission(method):
     system = load_case("eed10")
-    found = solve(system, max_emission=3900)
+    found = solve(system, method, max_emission=3900)
     assert found.status == "infeasible"
     assert "least possible emission is 3932.243" in found.message
     assert solve(system, max_emission=float(found.message.split()[-2])).feasible
@@ -99,3 +100,14 @@ def test_fronts_of_odd_systems(two_units, impossible):
     assert solve_front(impossible.replace(em1=1)).points == ()
     # Every dispatch emits the same, so there is nothing to trade.
     assert len(solve_front(two_units.replace(em1=1)).points) == 1
+    # Every dispatch costs the same, so only the cleanest is on the front.
+    assert solve_front(two_units.replace(c2=0, em1=[2, 1])).objectives.tolist() == [[3000, 300]]
+
+
+@pytest.mark.parametrize("method", ["exact", "nsga2"])
+def test_ctrl_c_returns_the_front_so_far(method):
+    def press(_):
+        raise KeyboardInterrupt
+
+    front = solve_front(load_case("eed6"), method, seed=1, progress=press)
+    assert (front.message, len(front.points) > 1) == ("interrupted", True)

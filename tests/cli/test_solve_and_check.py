@@ -122,3 +122,10 @@ def test_plots(command, words):
     eld(f"{command} --plot plot.svg")
     drawn = Path("plot.svg").read_text(encoding="utf-8")
     assert [word for word in words if word not in drawn] == []
+
+
+def test_a_claims_trailing_zeros_count():
+    Path("p.csv").write_text("unit,p_mw\n1,300.267\n2,400\n3,149.733\n")
+    assert as_json("check eld3 p.csv --claimed-cost 8234")["claim_matches"]
+    assert as_json("check eld3 p.csv --claimed-cost 8234.00", 1)["claim_below_bound"]
+    assert "plain number" in eld("check eld3 p.csv --claimed-cost 8,234", 2).stderr

@@ -99,7 +99,7 @@ def test_a_base_must_be_positive(base, write):
 
 @pytest.mark.parametrize("case", ["eld3", "eld6"])
 def test_a_base_never_rescales_a_bundled_case(case):
-    with pytest.raises(InputError, match="are missing|are converted already"):
+    with pytest.raises(InputError, match=r"are missing|are converted already"):
         load_case(case, base_mva=100)
 
 
