@@ -69,10 +69,10 @@ class CostCurves:
         """The segment that prices each output. At a breakpoint that is the lower one."""
         if not self._breakpoints:
             return units
-        segment = self.first_segment[:-1][units]
-        for breakpoints in self._breakpoints:
-            segment = segment + (outputs > breakpoints[units])
-        return segment
+        passed = (outputs > self._breakpoints[0][units]).astype(np.int16)
+        for breakpoints in self._breakpoints[1:]:
+            passed += outputs > breakpoints[units]
+        return np.asarray(self.first_segment[:-1][units] + passed)
 
     def cost(self, outputs: Floats, units: Index = ALL) -> Floats:
         """Each unit's cost in $/h. By default the last axis runs over all units."""

@@ -16,7 +16,7 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from pymoo_eld.models import InputError
 from pymoo_eld.models.arrays import Floats
 
-from .pack import Pack, new_population
+from .pack import Pack, PackEvaluator, new_population
 
 POP_SIZE = 50
 GENERATIONS = 201
@@ -58,6 +58,7 @@ class GWO(Algorithm):
         if not isinstance(pop_size, Integral) or pop_size < N_LEADERS:
             raise InputError(f"pop_size must be a whole number, 3 or more, not {pop_size!r}")
         defaults = {
+            "evaluator": PackEvaluator(),
             "output": SingleObjectiveOutput(),
             "termination": MaximumGenerationTermination(GENERATIONS),
         }
@@ -137,8 +138,12 @@ class GWO(Algorithm):
         """The mean over the guides L of L - (2 a r1 - a) |2 r2 L - X|."""
         a = 2 * (1 - self._share_spent())
         r1, r2 = self.random_state.random((2, N_LEADERS, *positions.shape))
-        distance = np.abs(r2 * (2 * guides[:, None]) - positions)
-        pull = ((r1 - 0.5) * distance).sum(axis=0)
+        # In place, since fresh arrays of this size cost more than the arithmetic.
+        r2 *= 2 * guides[:, None]
+        r2 -= positions
+        r1 -= 0.5
+        r1 *= np.abs(r2, out=r2)
+        pull = r1.sum(axis=0)
         return np.asarray((guides.sum(axis=0) - 2 * a * pull) / N_LEADERS)
 
     def _inside_bounds(self, positions: Floats) -> Floats:

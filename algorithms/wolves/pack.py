@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
@@ -21,6 +22,27 @@ def new_population(positions: Floats) -> Any:
         member.__dict__ = {**_BLANK, "data": {}, "evaluated": set()}
         member.X = position
     return members.view(Population)
+
+
+class PackEvaluator(Evaluator):
+    """pymoo's evaluator, without the checks that it repeats for every value of every point."""
+
+    def _eval(self, problem: Any, pop: Any, evaluate_values_of: list[str], **kwargs: Any) -> None:
+        members = pop.tolist()
+        out = problem.evaluate(
+            np.array([member.X for member in members]),
+            return_values_of=evaluate_values_of,
+            return_as_dictionary=True,
+            **kwargs,
+        )
+        for key, values in out.items():
+            if key in ("X", "F", "G", "H"):
+                for member, value in zip(members, values, strict=True):
+                    setattr(member, key, value)
+            elif values is not None:
+                pop.set(key, values)
+        for member in members:
+            member.evaluated.update(out)
 
 
 @dataclass(frozen=True, eq=False)

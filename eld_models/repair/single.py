@@ -12,18 +12,24 @@ from .plain import SETTLED_MW, repair_plain
 
 
 def close_with_one_unit(
-    network: Network, bands: Bands, cost: Callable[[Floats], Floats], outputs: Floats, demand: float
+    network: Network,
+    bands: Bands,
+    cost: Callable[[Floats], Floats],
+    outputs: Floats,
+    demand: float,
+    present_costs: Floats | None = None,
 ) -> tuple[Floats, Bools]:
     """Give each row's imbalance to the unit that takes it most cheaply; say which rows closed."""
     shortfall = demand - network.delivered(outputs)
     wanted = outputs + network.single_steps(outputs, shortfall)
     moved = bands.nearest(wanted)
-    extra = np.where(np.abs(moved - wanted) <= SETTLED_MW, cost(moved) - cost(outputs), np.inf)
-    rows, unit = np.arange(len(outputs)), extra.argmin(axis=1)
-    settled = np.abs(shortfall) <= SETTLED_MW
-    moves = np.isfinite(extra[rows, unit]) & ~settled
+    able, settled = np.abs(moved - wanted) <= SETTLED_MW, np.abs(shortfall) <= SETTLED_MW
+    moves = able.any(axis=1) & ~settled
     closed = outputs.copy()
-    closed[rows[moves], unit[moves]] = moved[rows[moves], unit[moves]]
+    if len(rows := np.flatnonzero(moves)):
+        before = cost(outputs[rows]) if present_costs is None else present_costs[rows]
+        unit = np.where(able[rows], cost(moved[rows]) - before, np.inf).argmin(axis=1)
+        closed[rows, unit] = moved[rows, unit]
     return closed, moves | settled
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..bands import Bands
-from ..curves import CostCurves
+from ..curves import CostCurves, Index
 from ..network import Network
 from ..system import PowerSystem
 from .plain import SETTLED_MW, repair_plain
@@ -19,7 +19,7 @@ def repair_valve(system: PowerSystem, bands: Bands, candidates: Floats, demand: 
     """Balance each row inside `bands`, leaving the concave units on corners."""
     costs, network = system.fleet.costs, system.network
     outputs = bands.nearest(candidates)
-    below, above = corners_around(costs, bands, outputs)
+    below, above = _corners_around(costs, bands, outputs, costs.segment_at(outputs))
     snapped = np.where(outputs - below <= above - outputs, below, above)
     repaired, closed = close_with_one_unit(network, bands, costs.cost, snapped, demand)
 
@@ -27,17 +27,18 @@ def repair_valve(system: PowerSystem, bands: Bands, candidates: Floats, demand: 
     if len(rows):
         own = bands.of_rows(rows)
         spread = repair_plain(system, own, outputs[rows], demand)
-        rounded = _round_in_merit_order(costs, network, own, spread)
-        rounded, closed = close_with_one_unit(network, own, costs.cost, rounded, demand)
+        rounded, priced = _round_in_merit_order(costs, network, own, spread)
+        rounded, closed = close_with_one_unit(network, own, costs.cost, rounded, demand, priced)
         repaired[rows] = np.where(closed[:, None], rounded, spread)
     return repaired
 
 
-def corners_around(costs: CostCurves, bands: Bands, outputs: Floats) -> tuple[Floats, Floats]:
+def _corners_around(
+    costs: CostCurves, bands: Bands, outputs: Floats, segment: Index
+) -> tuple[Floats, Floats]:
     """The corners on either side of each allowed output; on a convex curve, the output itself."""
     if not costs.concave.any():
         return outputs, outputs
-    segment = costs.segment_at(outputs)
     origin, spacing = costs.p_min[segment], costs.valve_spacing[segment]
     valve_point = origin + np.floor((outputs - origin) / spacing) * spacing
     low, high = bands.around(outputs)
@@ -51,15 +52,17 @@ def corners_around(costs: CostCurves, bands: Bands, outputs: Floats) -> tuple[Fl
 
 def _round_in_merit_order(
     costs: CostCurves, network: Network, bands: Bands, outputs: Floats
-) -> Floats:
-    """Round the cheapest units up and the rest down, so that the total barely changes."""
-    below, above = corners_around(costs, bands, outputs)
+) -> tuple[Floats, Floats]:
+    """Round the cheapest units up and the rest down, keeping the total. Gives their costs too."""
+    segment = costs.segment_at(outputs)
+    below, above = _corners_around(costs, bands, outputs, segment)
     efficiency = network.efficiency(outputs)
     gain = (above - below) * efficiency
-    price = (costs.cost(above) - costs.cost(below)) / np.maximum(gain, SETTLED_MW)
+    cost_above, cost_below = costs.cost_on(segment, np.array([above, below]))
+    price = (cost_above - cost_below) / np.maximum(gain, SETTLED_MW)
     order = price.argsort(axis=1)
     gain = np.take_along_axis(gain, order, axis=1)
     needed = ((outputs - below) * efficiency).sum(axis=1, keepdims=True)
     up = np.empty(outputs.shape, dtype=bool)
     np.put_along_axis(up, order, gain.cumsum(axis=1) - gain / 2 <= needed, axis=1)
-    return np.where(up, above, below)
+    return np.where(up, above, below), np.where(up, cost_above, cost_below)
