@@ -1,6 +1,6 @@
 """Every population method and mealpy's GWO, with either repair: python benchmarks/rivals.py.
 
-It takes about 40 minutes on 2 cores. Finished trials stay in benchmark-runs/, so it can resume;
+It takes about an hour on 2 cores. Finished trials stay in benchmark-runs/, so it can resume;
 delete that folder after changing an algorithm.
 """
 
@@ -26,6 +26,7 @@ METHODS = ("rlgwo+", "rlgwo", "gwo", *RIVALS)
 # Mean gaps below this are a tie at the optimum.
 TIE = 1e-8
 TIMED_SEEDS = 10
+SECONDS = 0.5
 
 
 def mealpy_python() -> Path:
@@ -66,21 +67,21 @@ def measure() -> dict[tuple[str, str, str], dict[str, Any]]:
     return rows
 
 
-def timed_cost(case: str, method: str, seed: int, seconds: float) -> float:
-    system = load_case(case)
-    return solve(system, method, seed=seed, evals=10**9, time_limit=seconds, bound=False).cost
+def timed_run(case: str, method: str, seed: int) -> tuple[float, int]:
+    found = solve(load_case(case), method, seed=seed, evals=10**9, time_limit=SECONDS, bound=False)
+    return found.cost, found.evaluations
 
 
-def equal_time(seconds: dict[str, float], optima: dict[str, float]) -> None:
+def equal_time(optima: dict[str, float]) -> None:
     methods, rows = ("rlgwo+", "ga", "de", "pso"), []
     for case in CASES:
-        gaps = []
+        rows.append([case])
         for method in methods:
-            jobs = ((case, method, seed + 1, seconds[case]) for seed in range(TIMED_SEEDS))
-            gaps.append(np.mean(in_parallel(timed_cost, jobs)) / optima[case] - 1)
-        rows.append([case, f"{seconds[case]:.2f}", *map(short, gaps)])
-    title = f"Mean gap at equal time, valve repair, seeds 1 to {TIMED_SEEDS}"
-    print_table(title, ["Case", "Seconds", *methods], rows)
+            jobs = ((case, method, seed + 1) for seed in range(TIMED_SEEDS))
+            cost, evaluations = np.mean(in_parallel(timed_run, jobs), axis=0)
+            rows[-1].append(f"{short(cost / optima[case] - 1)} ({round(evaluations, -2):,.0f})")
+    title = f"Mean gap (evaluations) in {SECONDS} s, valve repair, seeds 1 to {TIMED_SEEDS}"
+    print_table(title, ["Case", *methods], rows)
 
 
 def main() -> int:
@@ -96,7 +97,7 @@ def main() -> int:
     print(
         f"\nRuns without a feasible dispatch: {sum(SEEDS - r['feasible'] for r in rows.values())}"
     )
-    equal_time({case: rows["valve", case, "rlgwo+"]["seconds"] for case in CASES}, optima)
+    equal_time(optima)
 
     pairs = [(case, method) for case in CASES for method in METHODS]
     worse = [pair for pair in pairs if gap["valve", *pair] > max(gap["plain", *pair], TIE)]
