@@ -167,7 +167,7 @@ class CasePlots:
         if self._proven and low < (level := 100 * HIT_GAP) < high:
             axes.axhline(level, color="0.4", lw=0.7, ls=(0, (6, 4)))
             place = axes.get_yaxis_transform()
-            axes.text(0.005, level, "hit", transform=place, va="bottom", color="0.4")
+            axes.text(0.995, level, "hit", transform=place, ha="right", va="bottom", color="0.4")
 
 
 def _decimal(value: float) -> str:
