@@ -74,7 +74,7 @@ def run_population(
         algorithm.setup(problem, termination=TerminationCollection(*budgets), seed=seed)
         while algorithm.has_next():
             # PSO divides by its swarm's spread, which a repair can bring to zero.
-            with np.errstate(invalid="ignore", divide="ignore"):
+            with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
                 algorithm.next()
             if progress:
                 progress(max(budget.perc for budget in budgets))
