@@ -57,6 +57,7 @@ class _Solver:
         self.pool = Pool(self.horizon)
         self.bound = RampBound(self.horizon, self.pool, self.deadline + _GRACE_SECONDS)
         self.best = BestSchedule(self.horizon)
+        self.annealing: Floats = np.empty(0)
 
     def run(self, seed: int | None) -> Solution:
         prices, message, impossible, searched = None, "", False, False
@@ -79,6 +80,8 @@ class _Solver:
                 prices = hourly_prices(self.horizon, programme, self.deadline)
         except KeyboardInterrupt:
             message = INTERRUPTED
+            for schedule in self.annealing:
+                self.best.offer(schedule)
         return Solution(
             system=self.system,
             method="exact",
@@ -134,7 +137,7 @@ class _Solver:
         return ""
 
     def _anneal(self, moves: PairMoves, start: Floats, random: np.random.Generator) -> None:
-        schedules = np.repeat(start[None], moves.n_schedules, axis=0)
+        self.annealing = schedules = np.repeat(start[None], moves.n_schedules, axis=0)
         steps = 10 + int(_VISITS * moves.n_pairs / moves.pairs_per_schedule)
         heat = _HEAT * self.horizon.price_scale * random.uniform(0.5, 1.5, (len(schedules), 1))
         began = time.perf_counter()

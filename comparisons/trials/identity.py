@@ -76,7 +76,7 @@ def _members(value: Any) -> list[Any]:
         if _package(value) in _LIBRARIES:
             return [value.__qualname__]
         return _class_members(value) if isinstance(value, type) else _function_members(value)
-    # A logger, a file or a lock holds the state of the session, not of the algorithm.
+    # A logger, a file or a lock holds the state of the process, not of the algorithm.
     opaque = _package(type(value)) in sys.stdlib_module_names - {"builtins", "types", "argparse"}
     state = None if opaque else getattr(value, "__dict__", None)
     return [type(value), getattr(value, "__name__", None), state]

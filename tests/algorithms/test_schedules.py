@@ -154,3 +154,19 @@ def test_a_study_of_a_schedule(slow_and_dear):
     summary = compare(slow_and_dear, ["rlgwo+", "pso"], trials=2, evals=300, jobs=1).summary
     assert summary["feasible"].tolist() == [2, 2]
     assert summary["lower_bound"].tolist() == pytest.approx([2800, 2800])
+
+
+def test_ctrl_c_keeps_what_the_unfinished_round_has_found():
+    def pressed_after(steps):
+        calls = []
+
+        def press(_):
+            calls.append(None)
+            if len(calls) == steps:
+                raise KeyboardInterrupt
+
+        return solve(load_case("ded10"), progress=press)
+
+    early, later = pressed_after(1), pressed_after(40)
+    assert later.message == "interrupted"
+    assert later.cost < early.cost
