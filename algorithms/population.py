@@ -15,6 +15,7 @@ from pymoo.termination.max_time import TimeBasedTermination
 from pymoo_eld.models import ELDProblem, InputError, Solution
 from pymoo_eld.models.arrays import Floats
 
+from .exact.search import INTERRUPTED
 from .options import Progress
 
 
@@ -48,6 +49,12 @@ class _Recorder:
         self.evaluations += len(costs)
 
 
+def require_fresh(algorithm: Any, name: str) -> None:
+    """pymoo would ignore the new problem, budget and seed of an algorithm that is set up."""
+    if algorithm.problem is not None:
+        raise InputError(f"the algorithm {name} has been set up already; pass a fresh one")
+
+
 def run_population(
     problem: ELDProblem,
     algorithm: Any,
@@ -59,8 +66,7 @@ def run_population(
     progress: Progress | None = None,
 ) -> Run:
     """Run a copy of `algorithm` until `evals` points are scored, time is up or Ctrl-C comes."""
-    if algorithm.problem is not None:
-        raise InputError(f"the algorithm {name} has been set up already; pass a fresh one")
+    require_fresh(algorithm, name)
     # pymoo would print its advice on compiled modules to standard output.
     Config.warnings["not_compiled"] = False
     algorithm, problem = copy.deepcopy(algorithm), copy.copy(problem)
@@ -82,7 +88,7 @@ def run_population(
         interrupted = True
 
     best, system = recorder.best, problem.system
-    message = "interrupted" if interrupted else ""
+    message = INTERRUPTED if interrupted else ""
     if best is None:
         message = f"no feasible dispatch was found in {recorder.evaluations:,} evaluations"
     solution = Solution(

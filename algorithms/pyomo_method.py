@@ -63,7 +63,7 @@ def solve_with_pyomo(
         dispatch, message = None, f"the answer from {name} exceeds the emission cap"
     price = None
     if dispatch is not None and not (message or cap or system.is_schedule) and is_convex(system):
-        price = marginal_price(system, system.bands, dispatch)
+        price = marginal_price(system, dispatch)
     return Solution(
         system=system,
         method="pyomo",

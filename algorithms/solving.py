@@ -9,6 +9,7 @@ from pymoo.core.algorithm import Algorithm
 from pymoo_eld.models import ELDProblem, InputError, InputNote, PowerSystem, Solution
 from pymoo_eld.models.problem import DEFAULT_REPAIR
 from pymoo_eld.models.solution import DEFAULT_GAP
+from pymoo_eld.models.system import require_system
 
 from . import options
 from .exact.search import INTERRUPTED
@@ -63,8 +64,7 @@ def solve(
     progress
         Called now and then with the share of the budget that is spent.
     """
-    if not isinstance(system, PowerSystem):
-        raise InputError(f"expected a PowerSystem, as load_case gives, not {system!r:.60}")
+    require_system(system)
     own = isinstance(method, Algorithm)
     name = type(method).__name__ if own else known_method(method)
     gap = options.checked_gap(gap)

@@ -14,10 +14,10 @@ from pymoo_eld.comparisons.trials.plan import (
     named_cases,
     named_methods,
 )
-from pymoo_eld.models import InputError
 from pymoo_eld.models.problem import DEFAULT_REPAIR, REPAIRS
 
 from .case_options import Abc, BaseMva, Demand, Loss, Smooth, open_case
+from .options import require_known_repair
 from .study_run import Jobs, Out, Scheduler, Trials, finish, run_study, show_tables
 
 
@@ -44,8 +44,7 @@ def compare(
     smooth: Smooth = False,
 ) -> None:
     """Compare methods over repeated trials: statistics, plots and a report."""
-    if repair not in REPAIRS:
-        raise InputError(f"unknown repair {repair!r}; choose {' or '.join(REPAIRS)}")
+    require_known_repair(repair)
     chosen = named_methods([name.strip() for name in methods.split(",") if name.strip()], repair)
     systems = {case: open_case(case, demand, loss, base_mva, abc, smooth) for case in cases}
     # Files of one name in different folders are told apart by their paths.

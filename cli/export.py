@@ -7,11 +7,11 @@ import typer
 
 from pymoo_eld.models import InputError
 from pymoo_eld.models.io.writing import save_case
+from pymoo_eld.models.pyomo_files import MODEL_SUFFIXES, write_model
 
 from .case_options import Abc, BaseMva, Case, Demand, Loss, Smooth, open_case
 from .console import tell
 
-_MODEL_SUFFIXES = (".lp", ".mps", ".nl")
 _CASE_SUFFIXES = (".json", ".xlsx")
 
 Destination = Annotated[
@@ -36,15 +36,13 @@ def export(
 ) -> None:
     """Write a case, as a template or a copy, or write its Pyomo model."""
     suffix = "" if file.is_dir() else file.suffix.lower()
-    if suffix[1:].isalpha() and suffix not in _CASE_SUFFIXES + _MODEL_SUFFIXES:
+    if suffix[1:].isalpha() and suffix not in _CASE_SUFFIXES + MODEL_SUFFIXES:
         raise InputError(
             f"cannot write {file}: use .json, .xlsx or a folder name without an extension for the "
             "case, or .lp, .mps or .nl for its Pyomo model"
         )
     system = open_case(case, demand, loss, base_mva, abc, smooth)
-    if suffix in _MODEL_SUFFIXES:
-        from pymoo_eld.models.pyomo_files import write_model
-
+    if suffix in MODEL_SUFFIXES:
         write_model(system, file)
     else:
         save_case(system, file, overwrite=force)

@@ -9,6 +9,7 @@ from pymoo_eld.algorithms.methods import DEFAULT_EVALS, FRONT_METHODS
 from pymoo_eld.comparisons.figures import require_figure_path
 from pymoo_eld.comparisons.front_plot import plot_front
 from pymoo_eld.models.solution import DEFAULT_GAP
+from pymoo_eld.models.system import cost_unit
 
 from .case_options import Abc, BaseMva, Case, Demand, Loss, Smooth, open_case
 from .console import FAILED, progress_bar, show, show_json, table, tell
@@ -69,7 +70,7 @@ def _show(found: Front) -> None:
         ]
         for index, point in enumerate(found.points)
     ]
-    cost = "cost $" if system.is_schedule else "cost $/h"
+    cost = f"cost {cost_unit(system)}"
     proof = ["status", "gap %"] if found.caps else ["", ""]
     show(table([cost, f"emission {system.emission_unit}", *proof, ""], rows, left=(2, 4)))
     effort = "" if found.seed is None else f", seed {found.seed}, {found.evaluations:,} evaluations"

@@ -2,6 +2,7 @@
 
 from pymoo_eld.models import Assessment, PowerSystem, Solution
 from pymoo_eld.models.arrays import Floats
+from pymoo_eld.models.system import cost_unit
 
 from .console import show, table
 
@@ -56,7 +57,7 @@ def figure_rows(system: PowerSystem, assessment: Assessment) -> list[list[str]]:
 
 
 def money(system: PowerSystem, amount: float) -> str:
-    return f"{amount:,.4f} {'$' if system.is_schedule else '$/h'}"
+    return f"{amount:,.4f} {cost_unit(system)}"
 
 
 def show_facts(rows: list[list[str]]) -> None:

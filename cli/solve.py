@@ -12,13 +12,15 @@ from pymoo_eld.comparisons.dispatch_plot import plot_solution
 from pymoo_eld.comparisons.figures import require_figure_path
 from pymoo_eld.models import InputError, Solution
 from pymoo_eld.models.io.atomic import write_text
+from pymoo_eld.models.io.case_parts import FOLDER_FILES
 from pymoo_eld.models.io.dispatch import require_dispatch_path, write_dispatch
+from pymoo_eld.models.io.settings import FORMAT_VERSION
 from pymoo_eld.models.problem import REPAIRS
 from pymoo_eld.models.solution import DEFAULT_GAP
 
 from .case_options import Abc, BaseMva, Case, Demand, Loss, Smooth, open_case
 from .console import FAILED, progress_bar, show_json, tell
-from .options import AsJson, Plot, Seed
+from .options import AsJson, Plot, Seed, require_known_repair
 from .solution_text import show_solution
 
 
@@ -55,8 +57,8 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest dispatch, and its distance from the optimum."""
-    if repair is not None and repair not in REPAIRS:
-        raise InputError(f"unknown repair {repair!r}; choose {' or '.join(REPAIRS)}")
+    if repair is not None:
+        require_known_repair(repair)
     system = open_case(case, demand, loss, base_mva, abc, smooth)
     if out is not None:
         require_dispatch_path(out)
@@ -95,7 +97,7 @@ def solve(
 def _refuse_to_overwrite_input(out: Path, *inputs: str | None) -> None:
     for given in filter(None, inputs):
         source = Path(given)
-        own = [source / name for name in ("units.csv", "system.json", "loss_b.csv", "loss_b0.csv")]
+        own = [source / name for name in FOLDER_FILES]
         if out.exists() and out.resolve() in (path.resolve() for path in (source, *own)):
             raise InputError(f"--out {out} would overwrite the input; choose another name")
 
@@ -103,6 +105,7 @@ def _refuse_to_overwrite_input(out: Path, *inputs: str | None) -> None:
 def _save(solution: Solution, path: Path) -> None:
     assert solution.dispatch is not None
     if path.suffix.lower() == ".json":
-        write_text(path, json.dumps({"format_version": 1, **solution.to_dict()}, indent=1) + "\n")
+        content = {"format_version": FORMAT_VERSION, **solution.to_dict()}
+        write_text(path, json.dumps(content, indent=1) + "\n")
     else:
         write_dispatch(path, solution.system, solution.dispatch)

@@ -7,6 +7,7 @@ import numpy as np
 
 from pymoo_eld.models import PowerSystem, Solution
 from pymoo_eld.models.arrays import Floats
+from pymoo_eld.models.system import cost_unit
 
 from .figures import label, new_figure, save_figure
 
@@ -28,7 +29,7 @@ def plot_solution(solution: Solution, path: str | Path) -> None:
             _draw_convergence(axes[1], solution, solution.curve)
         figure.suptitle(
             f"{label(system.name, 40)} by {label(solution.method)}: "
-            f"{solution.cost:,.2f} {_cost_unit(system)} ({solution.status})"
+            f"{solution.cost:,.2f} {cost_unit(system)} ({solution.status})"
         )
         save_figure(figure, path)
 
@@ -91,9 +92,5 @@ def _draw_convergence(axes: "Axes", solution: Solution, curve: Floats) -> None:
     if solution.lower_bound is not None:
         name = "proven optimum" if solution.bound_is_optimum else "proven bound"
         axes.axhline(solution.lower_bound, color="#d94801", ls="--", lw=1, label=name)
-    axes.set(xlabel="Evaluations", ylabel=f"Cost ({_cost_unit(solution.system)})")
+    axes.set(xlabel="Evaluations", ylabel=f"Cost ({cost_unit(solution.system)})")
     axes.legend()
-
-
-def _cost_unit(system: PowerSystem) -> str:
-    return "$" if system.is_schedule else "$/h"

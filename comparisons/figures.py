@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from pymoo_eld.models import InputError
 from pymoo_eld.models.io.atomic import atomic_path, require_writable
-from pymoo_eld.models.io.safe_text import printable
+from pymoo_eld.models.io.safe_text import one_line
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,5 +52,5 @@ def save_figure(figure: "Figure", path: str | Path) -> None:
 
 def label(text: str, most: int = 24) -> str:
     """A user's name, made short and printable."""
-    text = printable(text).replace("\n", " ")
+    text = one_line(text)
     return text if len(text) <= most else text[: most - 3] + "..."

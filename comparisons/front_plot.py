@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from pymoo_eld.algorithms import Front
+from pymoo_eld.models.system import cost_unit
 
 from .figures import label, new_figure, save_figure
 
@@ -26,7 +27,7 @@ def plot_front(front: Front, path: str | Path) -> None:
         measure = "" if share is None else f", {100 * share:.1f} % of the exact hypervolume"
         axes.set(
             xlabel=f"Emission{unit}",
-            ylabel="Cost ($)" if system.is_schedule else "Cost ($/h)",
+            ylabel=f"Cost ({cost_unit(system)})",
             title=f"{label(system.name, 40)}: cost against emission{measure}",
         )
         axes.legend()

@@ -12,7 +12,7 @@ from .limits import TOLERANCE_MW
 from .repair.hourly import HourRepair, ScheduleRepair
 from .repair.plain import repair_plain
 from .repair.valve import repair_valve
-from .system import PowerSystem
+from .system import PowerSystem, require_system
 
 REPAIRS: dict[str, HourRepair] = {"valve": repair_valve, "plain": repair_plain}
 DEFAULT_REPAIR = "valve"
@@ -44,8 +44,7 @@ class ELDProblem(Problem):
         *,
         max_emission: float | None = None,
     ) -> None:
-        if not isinstance(system, PowerSystem):
-            raise InputError(f"expected a PowerSystem, as load_case gives, not {system!r:.60}")
+        require_system(system)
         if repair is not None and repair not in tuple(REPAIRS):
             raise InputError(f"unknown repair {repair!r}; choose {', '.join(REPAIRS)} or None")
         self.system = system

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError
-from .system import PowerSystem
+from .system import PowerSystem, require_system
 
 
 def build_pyomo_model(system: PowerSystem, *, max_emission: float | None = None) -> Any:
@@ -18,8 +17,7 @@ def build_pyomo_model(system: PowerSystem, *, max_emission: float | None = None)
     """
     import pyomo.environ as pyo
 
-    if not isinstance(system, PowerSystem):
-        raise InputError(f"expected a PowerSystem, as load_case gives, not {system!r:.60}")
+    require_system(system)
     builder = _Builder(system, pyo)
     builder.add_outputs()
     builder.add_balance()

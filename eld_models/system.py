@@ -235,6 +235,16 @@ class PowerSystem:
         return f"<PowerSystem {self.name!r}: {self.n_units} units, {demand}>"
 
 
+def require_system(given: object) -> None:
+    if not isinstance(given, PowerSystem):
+        raise InputError(f"expected a PowerSystem, as load_case gives, not {given!r:.60}")
+
+
+def cost_unit(system: PowerSystem) -> str:
+    """A schedule's cost is summed over its hours."""
+    return "$" if system.is_schedule else "$/h"
+
+
 def _finite_array(values: Any, what: str, largest: float) -> Floats:
     try:
         array = np.array(values, dtype=float)

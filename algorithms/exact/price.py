@@ -4,7 +4,6 @@ import numpy as np
 
 from pymoo_eld.models import PowerSystem
 from pymoo_eld.models.arrays import Floats
-from pymoo_eld.models.bands import Bands
 
 # The price is read this many MW above each output, clear of a corner that it may sit on.
 _STEP_MW = 1e-6
@@ -26,10 +25,10 @@ def is_convex(system: PowerSystem) -> bool:
     return bool(joined and rising and system.network.is_convex)
 
 
-def marginal_price(system: PowerSystem, bands: Bands, optimum: Floats) -> float | None:
+def marginal_price(system: PowerSystem, optimum: Floats) -> float | None:
     """What one more MW of demand costs at an optimum of a convex system; None if there is none."""
     costs, above = system.fleet.costs, optimum + _STEP_MW
-    has_room = above <= bands.high[-1]
+    has_room = above <= system.bands.high[-1]
     if not has_room.any():
         return None
     slopes = costs.slope_on(costs.segment_at(above), optimum, above)

@@ -34,7 +34,6 @@ class Outcome:
     dispatch: Floats | None
     value: float
     bound: float
-    nodes: int
     stop: str
 
 
@@ -82,7 +81,6 @@ class _Search:
         # The least bound of everything discarded, and the bound of the node in hand.
         self.discarded = math.inf
         self.in_hand = -math.inf
-        self.nodes = 0
 
     def run(self, progress: Callable[[float], None] | None) -> Outcome:
         stop = ""
@@ -104,7 +102,7 @@ class _Search:
         value = self.incumbent.value
         waiting = [node.bound for node in self.heap + self.stack]
         bound = min(self.discarded, self.in_hand, value, *waiting)
-        return Outcome(self.incumbent.dispatch, value, bound, self.nodes, stop)
+        return Outcome(self.incumbent.dispatch, value, bound, stop)
 
     @property
     def cutoff(self) -> float:
@@ -126,7 +124,6 @@ class _Search:
         return _Node(-math.inf, 0, task.pieces, None, Prices(price, 0.0), anchor)
 
     def _process(self, node: _Node) -> None:
-        self.nodes += 1
         if node.bound >= self.cutoff:
             self.discarded = min(self.discarded, node.bound)
         else:

@@ -36,7 +36,7 @@ def solve_hour(
     dispatch, price = outcome.dispatch, None
     if dispatch is not None and cap is None and not outcome.stop and is_convex(system):
         dispatch = polish(task, dispatch)
-        price = marginal_price(system, system.bands, dispatch)
+        price = marginal_price(system, dispatch)
     return _solution(system, outcome, dispatch, price, gap, start)
 
 

@@ -54,6 +54,7 @@ class RampBound:
         if not len(self._best_prices):
             return
         known = [*enumerate(feasible), *self._pool.cheapest(_MASTER_COLUMNS // self._horizon.hours)]
+        cost = float(self._horizon.cost(feasible).sum())
         trust, took = _TRUST, 0.0
         while (start := time.perf_counter()) + took < deadline:
             master = self._master(known + self._columns, deadline)
@@ -62,7 +63,6 @@ class RampBound:
             ceiling, prices = master
             # No prices can lift the bound above the master's value.
             room = (ceiling - self.value) / max(abs(ceiling), 1)
-            cost = float(self._horizon.cost(feasible).sum())
             if room <= gap / 2 or ceiling - self.value < 0.01 * (cost - ceiling):
                 return
             before = self.value

@@ -61,6 +61,8 @@ class BestSchedule:
     def _on_cheaper_fuels(self, schedule: Floats) -> Floats:
         """The cost jumps at a breakpoint, so rounding must not decide the side."""
         system, (low, high) = self._horizon.system, self._horizon.limits
+        if "multi-fuel" not in system.features:
+            return schedule
         costs = system.fleet.costs
         below, above = (costs.segment_at(schedule + step) for step in (-_NEAR_MW, _NEAR_MW))
         for side in (costs.p_max[below], costs.start[above]):

@@ -3,6 +3,8 @@
 from collections import Counter
 from typing import Any
 
+from pymoo_eld.models.system import cost_unit
+
 from ..rank_tests import SIGNIFICANCE
 from ..results import HIT_GAP, Results, plain_rows
 from . import cells
@@ -68,7 +70,7 @@ def case_table(results: Results, case: str) -> Table:
     else:
         note = "No bound is known, so there are no gaps or hits."
     note += " Gap and time are means. Statistics cover the feasible trials only."
-    return Table(f"{case}: cost in {'$' if system.is_schedule else '$/h'}", headers, rows, note)
+    return Table(f"{case}: cost in {cost_unit(system)}", headers, rows, note)
 
 
 def pairwise_table(results: Results, case: str) -> Table:

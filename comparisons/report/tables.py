@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from pymoo_eld.models.io.safe_text import printable
+from pymoo_eld.models.io.safe_text import one_line
 
 # An underscore between letters or digits is not emphasis, so eld40_loss stays readable.
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.")
@@ -44,16 +44,12 @@ def latex(tables: Iterable[Table]) -> str:
     return "\n\n".join([_LATEX_PREAMBLE, *map(_latex_table, tables)]) + "\n"
 
 
-def _one_line(text: str) -> str:
-    return printable(text).replace("\n", " ")
-
-
 def _markdown_text(text: str) -> str:
-    return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", _one_line(text))
+    return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", one_line(text))
 
 
 def _latex_text(text: str) -> str:
-    return _one_line(text).translate(_LATEX).replace("--", "-{}-{}")
+    return one_line(text).translate(_LATEX).replace("--", "-{}-{}")
 
 
 def _markdown_table(table: Table) -> str:

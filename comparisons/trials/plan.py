@@ -10,8 +10,9 @@ from pymoo.core.algorithm import Algorithm
 
 from pymoo_eld.algorithms.methods import POPULATION_METHODS, known_method
 from pymoo_eld.algorithms.options import checked_count
+from pymoo_eld.algorithms.population import require_fresh
 from pymoo_eld.models import ELDProblem, InputError, PowerSystem, load_case
-from pymoo_eld.models.io.safe_text import printable
+from pymoo_eld.models.io.safe_text import one_line
 
 from .identity import digest_of
 
@@ -88,7 +89,7 @@ def _named(kind: str, given: Any, resolve: Callable[[Any], tuple[str, Any]]) -> 
     for name, item in pairs:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"a {kind}'s name must be text that is not blank, not {name!r:.60}")
-        name = printable(name).replace("\n", " ")
+        name = one_line(name)
         if name in named:
             raise InputError(
                 f"two {kind}s are named {name}; list each once, or in Python name them in a dict"
@@ -113,6 +114,5 @@ def _method(given: Any, repair: str | None) -> tuple[str, Method]:
     if not isinstance(given, Algorithm):
         raise InputError(f"a method is a built-in name or a pymoo Algorithm, not {given!r:.60}")
     name = type(given).__name__
-    if given.problem is not None:
-        raise InputError(f"the algorithm {name} has been set up already; pass a fresh one")
+    require_fresh(given, name)
     return name, Method(given, digest_of(given), repair)

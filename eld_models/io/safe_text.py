@@ -19,3 +19,7 @@ def from_csv_text(text: str) -> str:
 def printable(text: str) -> str:
     """Spell out control characters other than the line feed, so that they cannot act."""
     return _CONTROL.sub(lambda match: ascii(match.group())[1:-1], text)
+
+
+def one_line(text: str) -> str:
+    return printable(text).replace("\n", " ")
