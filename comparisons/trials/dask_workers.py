@@ -1,16 +1,18 @@
 """Runs trials on a Dask cluster."""
 
+import random
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from itertools import islice
 from typing import Any
 
 from pymoo_eld.models import InputError, InputNote
 
-from .trial import Runner, Save, Task, crashed, run_trial
+from .trial import Record, Runner, Save, Task, crashed, run_trial
 
 _SECONDS_TO_CONNECT = 10
 # Enough to feed workers that join late, without handing the scheduler a whole study at once.
@@ -64,7 +66,7 @@ def _given_up(client: Any, tasks: list[Task], save: Save, in_flight: int) -> lis
     def send(count: int) -> None:
         for task in islice(waiting, count):
             # Bound in a partial, the task is opaque to Dask, which takes dataclasses apart.
-            future = client.submit(partial(run_trial, task), pure=False)
+            future = client.submit(partial(_run_on_worker, task), pure=False)
             sent[future.key] = task
             arrivals.add(future)
 
@@ -81,3 +83,10 @@ def _given_up(client: Any, tasks: list[Task], save: Save, in_flight: int) -> lis
             save(record)
         send(1)
     return given_up
+
+
+def _run_on_worker(task: Task) -> Record:
+    # Dask sizes its messages by sampling with the global generator, in another thread. That would
+    # take numbers from the stream that the trial has seeded, so it gets a generator of its own.
+    vars(import_module("dask.sizeof"))["random"] = random.Random()
+    return run_trial(task)

@@ -51,6 +51,19 @@ def test_results_do_not_depend_on_the_workers(tmp_path, run, workers):
     assert np.array_equal(*curves)
 
 
+def test_dask_takes_no_numbers_from_a_trial(tmp_path, run, two_units, wolves_that, cluster):
+    def draw_after_dask(seed):
+        from dask.sizeof import sizeof
+
+        sizeof(list(range(100)))
+        assert random.random() == random.Random(seed).random()
+
+    study = run(
+        tmp_path, two_units, wolves_that(draw_after_dask), scheduler=cluster.scheduler_address
+    )
+    assert study.trials["status"].tolist() == ["feasible", "feasible"]
+
+
 def test_a_lost_worker_loses_no_trial(tmp_path, run, two_units, wolves_that, workers):
     marker, parent = tmp_path / "died", os.getpid()
 
