@@ -16,6 +16,7 @@ from .exact.single_hour import least_emission, solve_hour
 from .exact.task import Cap, EmissionCurve
 from .methods import DEFAULT_EVALS, FRONT_METHODS, known_method
 from .options import Progress
+from .population import run_generations
 from .wolves.gwo import POP_SIZE
 
 # The hypervolume's reference point, where the exact front runs from 0 to 1 on both axes.
@@ -180,15 +181,9 @@ def _nsga2_front(
 
     start = time.perf_counter()
     algorithm = NSGA2(pop_size=max(POP_SIZE, count))
-    algorithm.setup(CostEmissionProblem(system), termination=("n_eval", evals), seed=seed)
-    message = ""
-    try:
-        while algorithm.has_next():
-            algorithm.next()
-            if progress:
-                progress(algorithm.termination.perc)
-    except KeyboardInterrupt:
-        message = INTERRUPTED
+    problem = CostEmissionProblem(system)
+    interrupted = run_generations(problem, algorithm, seed, evals, None, progress)
+    message = INTERRUPTED if interrupted else ""
     seconds = time.perf_counter() - start
     points: tuple[Solution, ...] = ()
     if algorithm.opt is not None and algorithm.opt[0].feas:

@@ -55,6 +55,33 @@ def require_fresh(algorithm: Any, name: str) -> None:
         raise InputError(f"the algorithm {name} has been set up already; pass a fresh one")
 
 
+def run_generations(
+    problem: ELDProblem,
+    algorithm: Any,
+    seed: int,
+    evals: int,
+    seconds: float | None,
+    progress: Progress | None,
+) -> bool:
+    """Set `algorithm` up and step it until a budget is spent. True if Ctrl-C ended it."""
+    # pymoo would print its advice on compiled modules to standard output.
+    Config.warnings["not_compiled"] = False
+    budgets = [MaximumFunctionCallTermination(evals)]
+    if seconds is not None:
+        budgets.append(TimeBasedTermination(seconds))
+    try:
+        algorithm.setup(problem, termination=TerminationCollection(*budgets), seed=seed)
+        while algorithm.has_next():
+            # PSO divides by its swarm's spread, which a repair can bring to zero.
+            with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+                algorithm.next()
+            if progress:
+                progress(max(budget.perc for budget in budgets))
+    except KeyboardInterrupt:
+        return True
+    return False
+
+
 def run_population(
     problem: ELDProblem,
     algorithm: Any,
@@ -67,25 +94,10 @@ def run_population(
 ) -> Run:
     """Run a copy of `algorithm` until `evals` points are scored, time is up or Ctrl-C comes."""
     require_fresh(algorithm, name)
-    # pymoo would print its advice on compiled modules to standard output.
-    Config.warnings["not_compiled"] = False
     algorithm, problem = copy.deepcopy(algorithm), copy.copy(problem)
     recorder = problem.callback = _Recorder(evals)
-    budgets = [MaximumFunctionCallTermination(evals)]
-    if seconds is not None:
-        budgets.append(TimeBasedTermination(seconds))
-    interrupted = False
     start = time.perf_counter()
-    try:
-        algorithm.setup(problem, termination=TerminationCollection(*budgets), seed=seed)
-        while algorithm.has_next():
-            # PSO divides by its swarm's spread, which a repair can bring to zero.
-            with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
-                algorithm.next()
-            if progress:
-                progress(max(budget.perc for budget in budgets))
-    except KeyboardInterrupt:
-        interrupted = True
+    interrupted = run_generations(problem, algorithm, seed, evals, seconds, progress)
 
     best, system = recorder.best, problem.system
     message = INTERRUPTED if interrupted else ""

@@ -1,11 +1,10 @@
 """The paper's experiment as a plan: its systems, 50 wolves, 200 moves."""
 
-import json
-
 from pymoo_eld.algorithms import RLGWO
 from pymoo_eld.algorithms.methods import DEFAULT_EVALS
 from pymoo_eld.models import InputError, PowerSystem, load_case
 from pymoo_eld.models.io.bundled import bundled_folder
+from pymoo_eld.models.io.case_parts import json_parts
 
 from ..trials.plan import DEFAULT_SEED, Method, Plan, named_methods
 
@@ -16,8 +15,7 @@ _USERS_CASE_UNITS = 110
 
 
 def bundled_demand(case: str) -> float:
-    settings = json.loads((bundled_folder(case) / "system.json").read_text(encoding="utf-8"))
-    return float(settings["demand_mw"])
+    return float(json_parts(bundled_folder(case) / "system.json").settings["demand"])
 
 
 def paper_systems(eld110: PowerSystem | None = None) -> dict[str, PowerSystem]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from pymoo_eld.algorithms.exact.search import INTERRUPTED
 from pymoo_eld.algorithms.solving import prove_bound
 from pymoo_eld.models import InputError, InputNote, PowerSystem
+from pymoo_eld.models.io.atomic import SCRATCH_PREFIX
 
 from .folder import MANIFEST, StoredCase, StoredMethod, StudyFolder, make_folder
 from .identity import parameters_of
@@ -16,8 +17,6 @@ from .plan import Method, Plan
 from .trial import library_versions
 
 _LOCK = ".lock"
-# What an atomic write leaves behind when its process is killed.
-_SCRATCH = ".writing-*"
 
 
 @contextmanager
@@ -53,7 +52,7 @@ def admit(plan: Plan, path: Path) -> StudyFolder:
     else:
         store = StudyFolder(path.absolute(), plan.evals, plan.seed, library_versions(), {}, {})
         store.write_manifest()
-    for scratch in list(path.rglob(_SCRATCH)):
+    for scratch in list(path.rglob(f"{SCRATCH_PREFIX}*")):
         shutil.rmtree(scratch, ignore_errors=True)
     for name, system in plan.cases.items():
         if name not in store.cases:

@@ -9,6 +9,9 @@ from pathlib import Path
 
 from ..errors import InputError
 
+# A write whose process is killed leaves a folder that starts with this.
+SCRATCH_PREFIX = ".writing-"
+
 
 def require_writable(path: str | Path) -> None:
     """Refuse a hopeless destination before any work is spent on its content."""
@@ -25,7 +28,7 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
     require_writable(path)
     target = Path(path).resolve()
     try:
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".writing-") as folder:
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=SCRATCH_PREFIX) as folder:
             scratch = Path(folder) / Path(path).name
             yield scratch
             with scratch.open("rb+") as written:

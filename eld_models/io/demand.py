@@ -12,8 +12,7 @@ from .json_files import read_json
 from .messages import blaming, note, quoted
 from .numerals import Numerals, is_number, numeric_merit, read_number
 from .settings import read_settings
-from .table import TOTAL, Table, choose_sheet, note_unread
-from .table_files import read_grids
+from .table import TOTAL, Table, read_sheet
 from .vocabulary import Vocabulary
 
 HOUR_SPELLINGS = "hour hours hr h t time period interval"
@@ -73,9 +72,7 @@ def _from_file(path: Path, capacity: float) -> float | list[float]:
         if found is None:
             raise InputError(f"{path} gives no demand_mw")
         return found
-    grids = read_grids(path, _merit)
-    grid = choose_sheet(grids, DEMANDS, "demand")
-    note_unread([other for other in grids if other is not grid])
+    grid = read_sheet(path, DEMANDS, "demand", _merit)
     if grid.delimiter and len(grid.rows) == 1 and all(map(is_number, grid.rows[0].cells)):
         cells = grid.rows[0].cells
         with blaming(path):

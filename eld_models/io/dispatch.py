@@ -19,8 +19,7 @@ from .grid import Grid
 from .json_files import json_grid, json_text, read_json
 from .messages import listing, quoted
 from .settings import FORMAT_VERSION, require_known_version
-from .table import TOTAL, Table, choose_sheet, note_unread
-from .table_files import read_grids
+from .table import TOTAL, Table, read_sheet
 from .unit_columns import NAME_COLUMNS, UNITS, loose_name
 from .vocabulary import Vocabulary
 from .workbook import write_sheets
@@ -80,9 +79,7 @@ def read_dispatch(path: str | os.PathLike[str], system: PowerSystem) -> Floats:
     if source.suffix.lower() == ".json":
         grid = _json_dispatch(source, system)
     else:
-        grids = read_grids(source, DISPATCH.merit)
-        grid = choose_sheet(grids, DISPATCH, "dispatch")
-        note_unread([other for other in grids if other is not grid])
+        grid = read_sheet(source, DISPATCH, "dispatch", DISPATCH.merit)
     table = Table(grid, DISPATCH)
     names = table.first_of(*NAME_COLUMNS) or "unit"
     table.require(names, "p_mw", *["hour"] * (len(system.demands) > 1))

@@ -3,15 +3,19 @@
 import re
 from collections.abc import Collection
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from .delimited import Merit
 from .grid import SPACES, Grid, Row
 from .header import header_position, read_header
 from .measures import measure_fault
 from .messages import listing, note, quoted
 from .numerals import Numerals, is_blank, is_number
 from .safe_text import from_csv_text
+from .table_files import read_grids
+from .unit_columns import NAME_COLUMNS
 from .vocabulary import Vocabulary
 
 TOTAL = re.compile(
@@ -32,6 +36,14 @@ def choose_sheet(grids: list[Grid], vocabulary: Vocabulary, title: str) -> Grid:
             f"{vocabulary.kind}; name the one to read {title!r}"
         )
     return (fitting or grids)[0]
+
+
+def read_sheet(path: Path, vocabulary: Vocabulary, title: str, merit: Merit) -> Grid:
+    """The one table of this kind in a file, with a note for every other sheet."""
+    grids = read_grids(path, merit)
+    grid = choose_sheet(grids, vocabulary, title)
+    note_unread([other for other in grids if other is not grid])
+    return grid
 
 
 def note_unread(sheets: list[Grid]) -> None:
@@ -101,7 +113,7 @@ class Table:
             )
 
     def error(self, row: Row, column: str, problem: str) -> InputError:
-        names = self.first_of("unit", "name", "number")
+        names = self.first_of(*NAME_COLUMNS)
         name = self.cell(row, names) if names and names != column else ""
         unit = f", unit {str(name)[:60]}" if name != "" else ""
         heading = self.columns[column].text

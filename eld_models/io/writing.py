@@ -8,7 +8,7 @@ from typing import Any
 from ..columns import COLUMNS
 from ..errors import InputError
 from ..system import PowerSystem
-from .atomic import write_text
+from .atomic import SCRATCH_PREFIX, write_text
 from .case_parts import FOLDER_FILES, folder_files
 from .delimited import Cell, join_rows
 from .file_limits import MAX_COLUMNS
@@ -113,7 +113,7 @@ def _write_folder(folder: Path, files: dict[str, str]) -> None:
         raise InputError(f"cannot write {folder}: the folder {folder.parent} does not exist")
     try:
         beside = folder if folder.exists() else folder.parent
-        with tempfile.TemporaryDirectory(dir=beside, prefix=".writing-") as scratch:
+        with tempfile.TemporaryDirectory(dir=beside, prefix=SCRATCH_PREFIX) as scratch:
             staged = Path(scratch, "case")
             staged.mkdir()
             for name, text in files.items():
